@@ -1,0 +1,1 @@
+"""Build the site, and copy out or refresh the notebooks."""

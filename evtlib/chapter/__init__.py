@@ -1,0 +1,21 @@
+"""What a chapter needs besides the mathematics: its data, and ways to show results."""
+
+from ._explorer import explorer
+from ._output import figure, note, say, table
+from ._recorded import recorded
+from ._session import setup
+from ._study import Study, open_study
+from ._words import listed
+
+__all__ = [
+    "Study",
+    "explorer",
+    "figure",
+    "listed",
+    "note",
+    "open_study",
+    "recorded",
+    "say",
+    "setup",
+    "table",
+]

@@ -1,0 +1,223 @@
+"""Turn a chapter's ``parameters`` cell into the returns that it studies."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from .._errors import DataWarning
+from .._prices.datasets import BUNDLED, INDICES, load_prices
+from .._prices.returns import Calendar, log_returns, observations_per_year
+from .._prices.selection import cut_window, period_name, pick_market
+from ._output import note
+from ._words import listed, long_date
+
+OWN_REGION = "Your data"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The data that a chapter runs on.
+
+    Attributes
+    ----------
+    returns, prices
+        A column a market, under its name in print, cut to the window. NaN is a closed market.
+    name
+        The main market's column.
+    source
+        ``"bundled"``, ``"world"`` or ``"own"``.
+    calendar
+        The calendar of the returns.
+    regions
+        Each column's region.
+    weights, lags
+        The portfolio's weights and the time-zone lags by column, if any were given.
+    report, warnings
+        What the reader of the file did, and what it found suspicious.
+    """
+
+    returns: pd.DataFrame = field(repr=False)
+    prices: pd.DataFrame = field(repr=False)
+    name: str
+    source: Literal["bundled", "world", "own"]
+    calendar: Calendar
+    regions: Mapping[str, str] = field(repr=False)
+    weights: Mapping[str, float] | None = None
+    lags: Mapping[str, int] | None = None
+    report: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def main(self) -> pd.Series:
+        """The main market's returns."""
+        return self.returns[self.name].dropna()
+
+    @property
+    def per_year(self) -> float:
+        """The main market's observations a year."""
+        return observations_per_year(self.main)
+
+    @property
+    def period(self) -> str:
+        """What one return spans: "day", "week", "month" or "period"."""
+        return period_name(self.per_year)
+
+    @property
+    def span(self) -> str:
+        """The main market's first and last dates, in words."""
+        return f"{long_date(self.main.index[0])} to {long_date(self.main.index[-1])}"
+
+    def first(self, most: int) -> pd.DataFrame:
+        """Return at most this many markets in their order, the main one always among them."""
+        others = [name for name in self.returns if name != self.name][: most - 1]
+        return self.returns.loc[:, self.returns.columns.isin([self.name, *others])]
+
+    def common(self, most: int | None = None) -> pd.DataFrame:
+        """Return markets that share a window with the main one, cut to that window.
+
+        Markets join in order of their overlap with the main one. One is left out if it would
+        leave less than half of the longest overlap.
+        """
+        alive = self.returns.ffill().notna() & self.returns.bfill().notna()
+        shared = alive.pop(self.name)
+        overlaps = alive[shared].sum().sort_values(ascending=False, kind="stable")
+        chosen = [self.name]
+        for name in overlaps.index:
+            narrowed = shared & alive[name]
+            if len(chosen) != most and narrowed.sum() > overlaps.iloc[0] / 2:
+                chosen.append(name)
+                shared = narrowed
+        return self.returns.loc[shared, self.returns.columns.isin(chosen)].dropna(how="all")
+
+    def introduce(self) -> None:
+        """Say on the page what data this is, and what the reader of the file reported."""
+        origin = {"bundled": "the bundled data", "world": "the world panel", "own": "your data"}
+        others = [name for name in self.returns if name != self.name]
+        sentences = [
+            f"This page runs on {origin[self.source]}: {self.name}, {self.span}, "
+            f"{len(self.main):,} returns" + (f", beside {listed(others)}." if others else ".")
+        ]
+        if self.source == "own" and set(self.regions.values()) != {OWN_REGION}:
+            sentences.append("The other markets are from the bundled data.")
+        if self.period != "day":
+            sentences.append(f"The data is not daily: for “day” in the text, read “{self.period}”.")
+        note(" ".join(sentences), details=self.report)
+        if self.warnings:
+            note(
+                "Some prices look suspicious. All were kept, and one bad price can dominate a "
+                "tail, so check them before you trust the results.",
+                details=self.warnings,
+            )
+
+
+def open_study(
+    data: Any = None,
+    market: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    *,
+    read_options: Mapping[str, Any] | None = None,
+    example: Mapping[str, Any] | None = None,
+    world_example: Mapping[str, Any] | None = None,
+    compare: bool = False,
+    weights: Mapping[str, float] | None = None,
+    lags: Mapping[str, int] | None = None,
+) -> Study:
+    """Load a chapter's data.
+
+    Parameters
+    ----------
+    data
+        ``None`` for the bundled data, ``"world"`` for the world panel, or anything that
+        `evtlib.read_prices` reads, with its ``read_options``.
+    market, start, end
+        The main series and the window, such as ``"1990"`` or ``"1990-06-30"``.
+    example, world_example
+        What the chapter studies when ``data`` is ``None`` or ``"world"``: ``markets`` (the main
+        one first), and optionally ``start``, ``end``, ``calendar`` and ``lags``.
+    compare
+        Whether to set a reader's single series beside the bundled markets that overlap it.
+    weights, lags
+        Portfolio weights and time-zone lags, by column name.
+
+    Examples
+    --------
+    >>> open_study(example={"markets": ["dow"], "start": "1985", "end": "2000"}).span
+    '2 January 1985 to 29 December 2000'
+    """
+    source: Literal["bundled", "world", "own"]
+    defaults: Mapping[str, Any] = {}
+    if data is None or (isinstance(data, str) and data == "world"):
+        source = "bundled" if data is None else "world"
+        defaults = (world_example if source == "world" else None) or example or {}
+        prices = load_prices(*defaults.get("markets", ()), source=source)
+        if extra := [name for name in (market, *(weights or ())) if name and name not in prices]:
+            prices = load_prices(*prices, *extra, source=source)
+        labels = {name: INDICES.get(name, (name, "America")) for name in prices}
+    else:
+        source, prices = "own", _read_own(data, read_options or {})
+        labels = {name: (name, OWN_REGION) for name in prices}
+    report, suspicions = (tuple(prices.attrs.pop(key, ())) for key in ("report", "warnings"))
+    market = pick_market(prices, market)
+    for name in (*(weights or ()), *(lags or ())):
+        pick_market(prices, name)
+    if start is None and end is None:
+        start, end = defaults.get("start"), defaults.get("end")
+
+    calendar = defaults.get("calendar", "trading")
+    returns = cut_window(log_returns(prices, calendar=calendar), market, start, end)
+    if left_out := [labels[name][0] for name in prices if name not in returns]:
+        report += (f"Left out, with no returns in the window: {listed(left_out)}.",)
+    if compare and source == "own" and returns.shape[1] == 1:
+        companions = _companions(prices[market].dropna(), returns.index)
+        for name in companions:
+            label, region = INDICES[name]
+            key = f"{label} (bundled)" if label in labels else label
+            labels[key] = (key, region)
+            prices = prices.join(companions[name].rename(key), how="outer")
+            joined = returns.join(log_returns(prices[key]), how="outer")
+            returns = joined.loc[returns.index[0] : returns.index[-1]].dropna(how="all")
+
+    names = {name: labels[name][0] for name in returns}
+
+    def by_label(values: Mapping[str, Any] | None) -> dict[str, Any] | None:
+        return None if values is None else {labels[name][0]: values[name] for name in values}
+
+    return Study(
+        returns=returns.rename(columns=names),
+        prices=prices.loc[returns.index[0] : returns.index[-1], list(names)].rename(columns=names),
+        name=names[market],
+        source=source,
+        calendar=calendar,
+        regions=dict(labels[name] for name in returns),
+        weights=by_label(weights),
+        lags=by_label(defaults.get("lags") if lags is None else lags),
+        report=report,
+        warnings=suspicions,
+    )
+
+
+def _read_own(data: Any, options: Mapping[str, Any]) -> pd.DataFrame:
+    from .._reading import read_prices
+
+    # The same warnings travel with the prices, and `Study.introduce` shows them together.
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return read_prices(data, **options)
+
+
+def _companions(own: pd.Series, window: pd.DatetimeIndex) -> pd.DataFrame:
+    """Return the prices of the bundled indices that overlap a series, at its frequency."""
+    daily = period_name(observations_per_year(own)) == "day"
+    found = {}
+    for name in BUNDLED:
+        prices = load_prices(name)[name]
+        if not daily:
+            inside = own.index[(own.index >= prices.index[0]) & (own.index <= prices.index[-1])]
+            prices = prices.reindex(inside, method="ffill")
+        overlap = len(prices.loc[window[0] : window[-1]])
+        if overlap >= max(100, min(1000, len(window) / 4)):
+            found[name] = prices
+    return pd.DataFrame(found)

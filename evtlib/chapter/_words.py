@@ -1,0 +1,62 @@
+"""Numbers, dates and names as they read in a sentence or a table."""
+
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from .._results import Estimate, format_number
+
+NO_BREAK_SPACE = "\u00a0"
+
+
+def listed(names: Iterable[object], *, most: int = 6, empty: str = "none") -> str:
+    """Join names for a sentence, and count those beyond ``most``.
+
+    Examples
+    --------
+    >>> listed(["DAX", "SMI", "CAC 40"])
+    'DAX, SMI and CAC 40'
+    >>> listed("abcde", most=3)
+    'a, b and 3 others'
+    """
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} others"]
+    if len(words) < 2:
+        return words[0] if words else empty
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def long_date(date: pd.Timestamp) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def cell_text(value: object, spec: str | None) -> str:
+    """Write one cell of a table. The format ``"p"`` is for p-values."""
+    if isinstance(value, Estimate):
+        # A narrow column may break before the interval, but not inside it.
+        return _typeset(format(value, spec or ".2f").replace(", ", "," + NO_BREAK_SPACE))
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
+    if isinstance(value, pd.Timestamp):
+        return f"{value.day} {value:%b %Y}".replace(" ", NO_BREAK_SPACE)
+    if not isinstance(value, Real):
+        return str(value)
+    if isinstance(value, Integral) and spec is None:
+        return _typeset(f"{value:,}")
+    number = float(value)
+    if spec == "p":
+        return f"<{NO_BREAK_SPACE}0.001" if number < 0.001 else f"{number:.3f}"
+    if spec is not None and spec.endswith("d"):
+        spec = spec[:-1] + ".0f"
+    return _typeset(format_number(number, spec or ",.2f"))
+
+
+def _typeset(numbers: str) -> str:
+    unsigned_zeros = re.sub(r"(?<!e)-(?=0(\.0+)?(?![\d.]))", "", numbers)
+    return unsigned_zeros.replace("-", "−")
