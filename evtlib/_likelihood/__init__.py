@@ -1,0 +1,10 @@
+"""The GEV and the GPD by maximum likelihood.
+
+Read ``model`` (the likelihood), ``newton`` (climbing it), ``search`` (where to start), then
+``gev`` or ``gpd``. ``profile`` and ``bootstrap`` make the intervals.
+"""
+
+from .gev import GevFit, fit_gev, gev_return_level
+from .gpd import GpdFit, fit_gpd
+
+__all__ = ["GevFit", "GpdFit", "fit_gev", "fit_gpd", "gev_return_level"]

@@ -1,0 +1,261 @@
+"""The generalised Pareto distribution (GPD), fitted to the peaks over a threshold."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+from numbers import Real
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, InsufficientDataError
+from .._results import Estimate
+from .._samples import (
+    Tail,
+    Values,
+    as_returns,
+    check_choice,
+    check_count,
+    check_probability,
+    tail_values,
+)
+from . import empirical
+from .fitted import (
+    LikelihoodFit,
+    as_numbers,
+    as_probabilities,
+    profile_estimate,
+    warn_unless_converged,
+)
+from .gpd_intervals import shortfall_height, shortfall_interval, variate_interval
+from .model import LOG_SIGMA, XI, Array, reduced_variate, standard_level
+from .profile import Surface, level_interval
+from .search import find_maximum
+
+Interval: TypeAlias = Literal["profile"] | None
+FEWEST_PEAKS = 10
+
+
+def fit_gpd(
+    returns: Values, *, tail: Tail = "lower", threshold: float | None = None, k: int | None = None
+) -> "GpdFit":
+    r"""Fit the generalised Pareto distribution to the excesses over a threshold u.
+
+    .. math:: P(X > x) = \frac{k}{n} \left(1 + \xi \frac{x - u}{\sigma}\right)^{-1/\xi}
+
+    The fit is by maximum likelihood, over :math:`\xi` from -0.99 to 4. Unlike Hill's estimator it
+    allows exponential (:math:`\xi = 0`) and bounded (:math:`\xi < 0`) tails.
+
+    Parameters
+    ----------
+    returns
+        All the returns, not only the large ones.
+    tail
+        ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for absolute returns.
+    threshold, k
+        Give one: u as a positive size in the units of the returns, or the number of peaks, which
+        makes u the next largest value. With neither, k is 5% of the sample.
+
+    References
+    ----------
+    Coles, S. (2001). *An Introduction to Statistical Modeling of Extreme Values*, chapter 4.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> fit = fit_gpd(0.01 * np.random.default_rng(0).standard_t(3, 4000), k=200)
+    >>> f"{fit.interval('xi'):.2f}", f"{fit.value_at_risk(0.001):.1%}"
+    ('0.26 [0.08, 0.48]', '10.4% [8.4%, 14.5%]')
+    """
+    series = tail_values(as_returns(returns), tail)
+    values = series.to_numpy()
+    threshold, positions = _choose_peaks(values, threshold, k)
+    excesses = values[positions] - threshold
+    x = np.sort(excesses)
+    k = len(x)
+    if x[0] == x[-1]:
+        raise InsufficientDataError(
+            f"The {k} largest values are all equal, so they have no tail. Lower the threshold."
+        )
+
+    # Standardising makes the search the same in any units.
+    spread = x[k // 2] or x[-1]
+    found = find_maximum(np.append(0.0, x / spread), peaks=True)
+    warn_unless_converged("GPD", found.problem)
+    xi, sigma = found.params[XI], spread * math.exp(found.params[LOG_SIGMA])
+    xi_se = log_sigma_se = math.inf
+    if not found.problem:
+        information = -found.hessian[[XI, LOG_SIGMA]][:, [XI, LOG_SIGMA]]
+        xi_se, log_sigma_se = np.sqrt(np.linalg.inv(information).diagonal())
+    return GpdFit(
+        xi=float(xi),
+        sigma=float(sigma),
+        xi_se=float(xi_se),
+        sigma_se=float(sigma * log_sigma_se),
+        threshold=threshold,
+        k=k,
+        n=len(values),
+        tail=tail,
+        loglik=found.value + k - k * math.log(spread),  # Adding k removes the Poisson term.
+        converged=not found.problem,
+        problem=found.problem,
+        excesses=pd.Series(excesses, index=series.index[positions], name=series.name),
+        _values=values.copy(),
+    )
+
+
+def _choose_peaks(
+    values: Array, threshold: float | None, k: int | None
+) -> tuple[float, np.ndarray]:
+    """The threshold, and the positions of the peaks in order of time."""
+    n = len(values)
+    if threshold is not None:
+        if k is not None:
+            raise InputError("Give threshold or k, not both: each determines the other.")
+        if not isinstance(threshold, Real) or not 0 <= float(threshold) < math.inf:
+            raise InputError(
+                f"threshold must be a positive size, not {threshold!r}. "
+                'For losses beyond 2%, give 0.02 with tail="lower".'
+            )
+        positions = np.flatnonzero(values > threshold)
+        if len(positions) < FEWEST_PEAKS:
+            raise InsufficientDataError(
+                f"The GPD needs at least {FEWEST_PEAKS} peaks, and {len(positions)} values pass "
+                f"the threshold {threshold:g} (the largest is {values.max():.3g}). Lower it, "
+                "and check that it is in the units of the returns."
+            )
+        return float(threshold), positions
+
+    if k is None:
+        k = n // 20
+    else:
+        check_count("k", k)
+    if not FEWEST_PEAKS <= k < n:
+        raise InsufficientDataError(
+            f"The GPD needs at least {FEWEST_PEAKS} peaks and fewer than the {n} returns, "
+            f"and k is {k}. Choose another k, or use a longer sample."
+        )
+    order = np.argpartition(values, n - k - 1)
+    threshold = float(values[order[n - k - 1]])
+    if threshold < 0:
+        raise InsufficientDataError(
+            f"With k = {k} the threshold is {threshold:.3g}, which is not in the tail. "
+            "Choose a smaller k."
+        )
+    return threshold, np.sort(order[n - k :])
+
+
+@dataclass(frozen=True, eq=False)
+class GpdFit(LikelihoodFit):
+    """A GPD fitted by `fit_gpd`.
+
+    The risk measures have profile-likelihood intervals that allow for the uncertainty of xi, of
+    sigma and of the rate k/n, and take the peaks to be independent. Short of the threshold they
+    give the sample's own value, and say so in its ``note``.
+
+    Attributes
+    ----------
+    xi, sigma, xi_se, sigma_se
+        The shape and scale, and their standard errors from the observed information.
+    threshold, k, n, tail
+        u, the number of peaks, the number of returns, and the tail studied.
+    loglik, excesses
+        The log-likelihood of the excesses, and each peak less u, in order of time.
+    converged, problem
+        Whether the search found a maximum, and if not, why. Without one, the parameters are
+        only where it stopped, and every method raises `ConvergenceError`.
+    """
+
+    xi: float
+    sigma: float
+    xi_se: float
+    sigma_se: float
+    threshold: float
+    k: int
+    n: int
+    tail: Tail
+    loglik: float
+    converged: bool
+    problem: str
+    excesses: pd.Series = field(repr=False)
+    _values: Array = field(repr=False)
+
+    def value_at_risk(
+        self, p: float, *, interval: Interval = "profile", confidence: float = 0.95
+    ) -> Estimate:
+        r"""The loss passed with probability p: :math:`u + \sigma [(k/np)^\xi - 1]/\xi`."""
+        check_probability("p", p)
+        self._check(interval, confidence)
+        if p > self.k / self.n:
+            return empirical.value_at_risk(self._values, p, interval and confidence)
+        height = partial(standard_level, math.log(self.k / self.n / p))
+        value = self.threshold + self.sigma * float(height(self.xi))
+        if interval is None:
+            return Estimate(value, method="GPD")
+        ends = level_interval(self._surface(), height, confidence)
+        return profile_estimate(value, self.threshold + self.sigma * ends, confidence)
+
+    def expected_shortfall(
+        self, p: float, *, interval: Interval = "profile", confidence: float = 0.95
+    ) -> Estimate:
+        r"""The mean loss beyond VaR(p): :math:`(\mathrm{VaR} + \sigma - \xi u)/(1 - \xi)`.
+
+        It is infinite for xi ≥ 1, and so is the interval's upper end when xi's reaches 1.
+        """
+        check_probability("p", p)
+        self._check(interval, confidence)
+        if p > self.k / self.n:
+            return empirical.expected_shortfall(self._values, p, interval and confidence)
+        height = partial(shortfall_height, math.log(self.k / self.n / p))
+        value = self.threshold + self.sigma * float(height(np.array(self.xi)))
+        if interval is None:
+            note = "The tail has no mean, as xi is at least 1." if self.xi >= 1 else ""
+            return Estimate(value, method="GPD", note=note)
+        ends = shortfall_interval(self._surface(), height, confidence)
+        return profile_estimate(value, self.threshold + self.sigma * ends, confidence)
+
+    def loss_probability(
+        self, loss: float, *, interval: Interval = "profile", confidence: float = 0.95
+    ) -> Estimate:
+        """The probability that one period's loss passes ``loss``: the formula of `fit_gpd`."""
+        if not isinstance(loss, Real) or not 0 < float(loss) < math.inf:
+            raise InputError(f"loss must be a positive size, as 0.1 for 10%, not {loss!r}.")
+        self._check(interval, confidence)
+        if loss < self.threshold:
+            return empirical.loss_probability(self._values, loss, interval and confidence)
+        z = (loss - self.threshold) / self.sigma
+        y = float(reduced_variate(z, self.xi))
+        value = self.k / self.n * math.exp(-y)
+        note = "This loss lies beyond the end of the fitted tail." if y == math.inf else ""
+        if interval is None:
+            return Estimate(value, method="GPD", note=note)
+        high, low = self.k / self.n * np.exp(-variate_interval(self._surface(), z, y, confidence))
+        return Estimate(value, low, min(high, 1.0), "profile", confidence, note)
+
+    def interval(self, name: Literal["xi", "sigma"], *, confidence: float = 0.95) -> Estimate:
+        """A parameter with its profile-likelihood interval, whose ends may be infinite."""
+        check_choice("name", name, ("xi", "sigma"))
+        return self._parameter(name, self.threshold, confidence)
+
+    def cdf(self, excess: ArrayLike) -> Array:
+        """The probability that a peak passes the threshold by at most ``excess``."""
+        self._require_convergence()
+        z = np.maximum(as_numbers("excess", excess), 0) / self.sigma
+        return -np.expm1(-reduced_variate(z, self.xi))
+
+    def quantile(self, probability: ArrayLike) -> Array:
+        """The inverse of `cdf`: an excess, to which the threshold must be added for a loss."""
+        self._require_convergence()
+        with np.errstate(divide="ignore"):
+            y = -np.log1p(-as_probabilities(probability))
+        return self.sigma * standard_level(y, self.xi)
+
+    def _check(self, interval: Interval, confidence: float) -> None:
+        check_choice("interval", interval, ("profile", None))
+        check_probability("confidence", confidence)
+        self._require_convergence()
+
+    def _surface(self) -> Surface:
+        return Surface(np.append(0.0, self.excesses.to_numpy() / self.sigma), self.xi, peaks=True)

@@ -1,0 +1,190 @@
+"""Profile likelihoods: hold one quantity, and maximise again over everything else.
+
+The sample is standardised by its own fit, so the maximum is at (xi, 0, 0). A 95% interval holds
+the values whose profile lies within 1.92 of that maximum (Coles 2001, section 2.6.6).
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import scipy
+
+from .._errors import ConvergenceError
+from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Array, Derivatives, log_likelihood
+from .newton import maximise
+
+# A level is mu + sigma * height(xi). Return levels, VaR and expected shortfall are all levels.
+Height: TypeAlias = Callable[[Array], Array]
+
+
+class Point(NamedTuple):
+    """The best parameters under a constraint, and their log-likelihood less the maximum."""
+
+    params: Array
+    drop: float
+    settled: bool = True
+
+
+# Gives the best point with the profiled quantity held at a value, from a starting guess.
+Solver: TypeAlias = Callable[[float, Array], Point]
+
+
+class Surface:
+    """The log-likelihood of one standardised sample, around its maximum."""
+
+    def __init__(self, x: Array, xi: float, *, peaks: bool = False) -> None:
+        self.sample, self.peaks = x[None, :], peaks
+        self.objective = partial(log_likelihood, peaks=peaks)
+        self.best = np.array([xi, 0.0, 0.0])
+        self.top = self.objective(self.best[None, :], self.sample)[0][0]
+        # About two standard errors of any parameter.
+        self.stride = min(2.5 / math.sqrt(len(x)), 0.3)
+
+    def hold_parameter(self, column: int, value: float, guess: Array) -> Point:
+        """Maximise with one parameter held."""
+        start = guess.copy()
+        start[column] = value
+        # The GPD's sigma is the scale at the threshold, so its mu stays there.
+        fixed = [column, MU] if self.peaks else [column]
+        return self._climb(self.objective, start, fixed, widen=column != LOG_SIGMA)
+
+    def hold_level(self, level: float, height: Height, guess: Array) -> Point:
+        """Maximise with ``mu + sigma * height(xi)`` held, by solving it for one parameter."""
+        # Solving for mu would make it swing wildly with xi when the level is far out.
+        is_far = height(guess[[XI]])[0] > 1 and level > guess[MU]
+        solved = LOG_SIGMA if is_far else MU
+
+        def objective(params: Array, sample: Array) -> Derivatives:
+            return _on_level(self.objective, params, sample, level, height, solved)
+
+        return self._climb(objective, guess.copy(), [solved], widen=False)
+
+    def _climb(
+        self, objective: Callable[..., Derivatives], start: Array, fixed: list[int], *, widen: bool
+    ) -> Point:
+        for _ in range(60):
+            found = maximise(objective, start[None, :], self.sample, fixed)
+            if found.value[0] > -np.inf:
+                break
+            # The start left a point outside the support, which a larger sigma or a xi nearer
+            # to zero widens.
+            if widen:
+                start[LOG_SIGMA] += 0.2
+            else:
+                start[XI] *= 0.8
+        return Point(found.params[0], self.top - found.value[0], bool(found.settled[0]))
+
+
+def _on_level(
+    objective: Callable[..., Derivatives],
+    params: Array,
+    sample: Array,
+    level: float,
+    height: Height,
+    solved: int,
+) -> Derivatives:
+    """Fill in the column ``solved`` of one row, in place, and differentiate by the other two."""
+    xi, mu, log_sigma = params[0]
+    delta = 1e-5
+    below, h, above = height(xi + np.array([-delta, 0, delta]))
+    with np.errstate(all="ignore"):  # An impossible level ends as a value of -inf.
+        if solved == MU:
+            params[0, MU] = level - np.exp(log_sigma) * h
+        else:
+            params[0, LOG_SIGMA] = np.log((level - mu) / h)
+        value, gradient, hessian = objective(params, sample)
+
+        # Implicit differentiation of the constraint, mu + sigma * h(xi) = level.
+        sigma = np.exp(params[0, LOG_SIGMA])
+        dh, d2h = (above - below) / (2 * delta), (above - 2 * h + below) / delta**2
+        normal = np.array([sigma * dh, 1, sigma * h])
+        bend = sigma * np.array([[d2h, 0, dh], [0, 0, 0], [dh, 0, h]])
+        jacobian = np.eye(3)
+        jacobian[solved] -= normal / normal[solved]
+        hessian = jacobian.T @ (hessian - gradient[0, solved] / normal[solved] * bend) @ jacobian
+        valid = np.isfinite(hessian.sum())
+        return np.where(valid, value, -np.inf), gradient @ jacobian, hessian
+
+
+class Profile:
+    """The profile of one quantity. Each maximisation starts from the nearest one done so far.
+
+    ``origin`` is a value of the quantity inside the interval, usually the estimate, and
+    ``guess`` the parameters there. The quantity should be on a scale where ``stride`` is a
+    modest step.
+    """
+
+    def __init__(self, solve: Solver, origin: float, guess: Array, stride: float) -> None:
+        self.solve, self.origin, self.stride = solve, origin, stride
+        self.known = {origin: solve(origin, guess)}
+
+    def at(self, value: float, retries: int = 8) -> Point:
+        """The best point with the quantity held at ``value``."""
+        if value not in self.known:
+            nearest = min(self.known, key=lambda known: abs(known - value))
+            point = self.solve(value, self.known[nearest].params)
+            if not point.settled:
+                if retries == 0:
+                    raise ConvergenceError(
+                        "The profile likelihood could not be followed this far from the "
+                        "estimate. Use more values, or interval=None for the estimate alone."
+                    )
+                self.at((nearest + value) / 2, retries - 1)
+                return self.at(value, retries - 1)
+            self.known[value] = point
+        return self.known[value]
+
+    def end(self, limit: float, confidence: float) -> float:
+        """Walk towards ``limit`` to the interval's end: infinite if it is not found on the way."""
+        critical = scipy.special.ndtri((1 + confidence) / 2)
+
+        def overshoot(value: float) -> float:
+            # The root of twice the drop is nearly linear, so the root search is short.
+            return math.sqrt(2 * max(self.at(value).drop, 0)) - critical
+
+        inside, step = self.origin, math.copysign(self.stride, limit - self.origin)
+        while inside != limit:
+            trial = inside + step if abs(step) < abs(limit - inside) else limit
+            if overshoot(trial) > 0:
+                end = scipy.optimize.brentq(overshoot, inside, trial, xtol=1e-6)
+                # An end that rests on the largest xi searched would be an artefact of it.
+                if self.at(end).params[XI] < XI_MAX:
+                    return float(end)
+                break
+            if self.at(trial).params[XI] >= XI_MAX:
+                break
+            inside, step = trial, 1.3 * step
+        return math.copysign(math.inf, step)
+
+
+def parameter_profile(surface: Surface, column: int) -> Profile:
+    solve = partial(surface.hold_parameter, column)
+    return Profile(solve, surface.best[column], surface.best, surface.stride)
+
+
+def level_profile(surface: Surface, height: Height, guess: Array | None = None) -> Profile:
+    """The profile of asinh(level), which is like the level near 0 and like its log far out."""
+
+    def solve(value: float, guess: Array) -> Point:
+        return surface.hold_level(math.sinh(value), height, guess)
+
+    guess = surface.best if guess is None else guess
+    level = guess[MU] + math.exp(guess[LOG_SIGMA]) * height(guess[[XI]])[0]
+    return Profile(solve, math.asinh(level), guess, surface.stride)
+
+
+FAR = 200.0  # On the scales walked here, this is as good as infinite.
+
+
+def parameter_interval(surface: Surface, column: int, confidence: float) -> Array:
+    profile = parameter_profile(surface, column)
+    limits = (XI_MIN, XI_MAX) if column == XI else (-FAR, FAR)
+    return np.array([profile.end(limit, confidence) for limit in limits])
+
+
+def level_interval(surface: Surface, height: Height, confidence: float) -> Array:
+    profile = level_profile(surface, height)
+    return np.sinh([profile.end(-FAR, confidence), profile.end(FAR, confidence)])
