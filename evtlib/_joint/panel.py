@@ -1,0 +1,167 @@
+"""Several assets side by side: checking them, naming them and lining up their days."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import DataWarning, InputError, InsufficientDataError
+from .._prices.returns import LONGEST_HOLIDAY
+from .._samples import as_returns
+
+Array: TypeAlias = NDArray[np.float64]
+Panel: TypeAlias = pd.DataFrame | ArrayLike
+ByAsset: TypeAlias = Mapping[Any, float] | pd.Series | ArrayLike
+
+
+def synchronise(returns: pd.DataFrame, lags: ByAsset | None = None) -> pd.DataFrame:
+    """Line up several markets' returns, so that each row holds one day's news.
+
+    Only the span that all markets share is kept. Within it, a market that was closed has a
+    return of zero. Days on which one market has a hole of more than two weeks are left out, with
+    a warning.
+
+    Parameters
+    ----------
+    returns
+        Dated returns, a column an asset.
+    lags
+        Rows by which to delay each asset, as a sequence or by name; those not named have none.
+        ``{"sp500": 1}`` pairs the others' day t with the S&P 500's day t - 1, because New York
+        closes after Europe and Asia.
+
+    References
+    ----------
+    Dias (2008), section 3.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> returns = evt.log_returns(evt.load_prices("ftse", "nikkei", "sp500"))
+    >>> paired = evt.synchronise(returns, {"sp500": 1})
+    >>> bool(paired.at["1997-10-28", "sp500"] == returns.at["1997-10-27", "sp500"])
+    True
+    """
+    if not isinstance(returns, pd.DataFrame) or not isinstance(returns.index, pd.DatetimeIndex):
+        raise InputError("returns must be a DataFrame indexed by date, as log_returns gives.")
+    check_order(returns)
+    returns = _checked_columns(returns, "returns").dropna(how="all")
+    shifts = by_asset({} if lags is None else lags, returns.columns, "lags", default=0)
+    if (shifts != shifts.round()).any():
+        raise InputError(f"lags must be whole numbers of days, not {lags!r}.")
+
+    dates = returns.index.to_series()
+    filled, started, in_hole = [], [], []
+    for (_, column), shift in zip(returns.items(), shifts.astype(int), strict=True):
+        quoted = dates.where(column.notna())
+        pause = quoted.bfill() - quoted.ffill()
+        filled.append(column.fillna(0).shift(shift))
+        started.append(pause.notna().shift(shift, fill_value=False))
+        in_hole.append((pause > LONGEST_HOLIDAY).shift(shift, fill_value=False))
+    shared, holes = np.all(started, axis=0), np.any(in_hole, axis=0)
+    if not (shared & ~holes).any():
+        raise InsufficientDataError(
+            "These series share no dates, and joint losses need them side by side. "
+            "Leave out the series that does not overlap the others."
+        )
+    if len(lost := dates[shared & holes]):
+        names = returns.columns[np.any(np.array(in_hole)[:, shared], axis=1)]
+        warnings.warn(
+            f"Left out {len(lost)} days between {lost.iloc[0]:%Y-%m-%d} and "
+            f"{lost.iloc[-1]:%Y-%m-%d}, because {listed(names)} had no price for over two weeks.",
+            DataWarning,
+            stacklevel=2,
+        )
+    return pd.concat(filled, axis=1)[shared & ~holes]
+
+
+def as_panel(values: Panel, *, what: str = "losses", assets: int = 2) -> pd.DataFrame:
+    """Return the complete rows of at least ``assets`` checked columns.
+
+    Incomplete rows at the ends go quietly, as in one series; those inside go with a warning.
+    """
+    if np.ndim(values) not in (1, 2):
+        raise InputError(
+            f"The {what} must be a table with a column for each asset, "
+            f"not an object of shape {np.shape(values)}."
+        )
+    frame = pd.DataFrame(values)
+    if frame.shape[1] < assets:
+        raise InsufficientDataError(
+            f"This needs the {what} of at least {assets} series, and there is {frame.shape[1]}. "
+            "Pass a DataFrame with a column for each asset."
+        )
+    frame = _checked_columns(frame, what)
+    complete = np.flatnonzero(frame.notna().all(axis=1))
+    if len(complete) < 10:
+        raise InsufficientDataError(
+            f"This needs at least 10 rows in which every series has a value, and there are "
+            f"{len(complete)}. Leave out the series that does not overlap the others."
+        )
+    if inside := complete[-1] - complete[0] + 1 - len(complete):
+        warnings.warn(
+            f"Left out {inside} of the rows, where a series has no value. If markets were closed, "
+            "evtlib.synchronise(returns) keeps those days.",
+            DataWarning,
+            stacklevel=3,
+        )
+    return frame.iloc[complete]
+
+
+def by_asset(values: ByAsset, names: pd.Index, what: str, *, default: float | None = None) -> Array:
+    """Return one finite number an asset, from a sequence or from a mapping by name."""
+    given: Any = values
+    if isinstance(given, Mapping | pd.Series):
+        if len(named := dict(given.items())) < len(given):
+            raise InputError(f"{what} name an asset twice. Give each one number.")
+        if unknown := [name for name in named if name not in names]:
+            raise InputError(
+                f"{what} name {listed(unknown)}, which the data does not have. "
+                f"Choose from {listed(names)}."
+            )
+        if default is None and (missing := [name for name in names if name not in named]):
+            raise InputError(f"{what} lack {listed(missing)}. Give a number for each asset.")
+        given = [named.get(name, default) for name in names]
+    numbers = as_numbers(given, what)
+    if numbers.shape != (len(names),):
+        raise InputError(
+            f"{what} must be {len(names)} numbers, one for each of {listed(names)}, "
+            "or a mapping by name."
+        )
+    return numbers
+
+
+def as_numbers(values: Any, what: str) -> Array:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be numbers, not {values!r:.60}.") from None
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{what} must be finite numbers, with none missing.")
+    return numbers
+
+
+def check_order(returns: pd.DataFrame) -> None:
+    if not (returns.index.is_monotonic_increasing and returns.index.is_unique):
+        raise InputError("The dates must ascend, with none repeated. Sort the returns by date.")
+
+
+def listed(names: pd.Index | list[Hashable]) -> str:
+    """Quote a few names for a message."""
+    shown = ", ".join(repr(name) for name in list(names)[:6])
+    return shown if len(names) <= 6 else f"{shown} and {len(names) - 6} more"
+
+
+def _checked_columns(frame: pd.DataFrame, what: str) -> pd.DataFrame:
+    if not frame.columns.is_unique:
+        repeated = frame.columns[frame.columns.duplicated()].unique()
+        raise InputError(f"More than one column is called {listed(repeated)}. Rename them.")
+    for name, column in frame.items():
+        try:
+            as_returns(column.dropna(), what=what)
+        except InputError as error:
+            raise type(error)(f"Column {name!r}: {error}") from None
+    return frame.astype(float)
