@@ -117,7 +117,8 @@ def expected_count(n: int, p: float) -> float:
 
 
 def empirical_quantile(ordered: np.ndarray, p: float) -> float:
-    return float(ordered[min(int(expected_count(len(ordered), p)), len(ordered) - 1)])
+    rank = min(int(expected_count(len(ordered), p)), len(ordered) - 1)
+    return float(ordered[rank]) + 0.0  # A negated zero return would print as -0.
 
 
 def empirical_shortfall(ordered: np.ndarray, p: float) -> float:

@@ -11,7 +11,7 @@ import scipy
 from .._errors import InsufficientDataError
 from .._samples import check_choice, check_probability
 from .foils import empirical_quantile
-from .garch_bootstrap import garch_samples
+from .garch_bootstrap import fit_variance, garch_samples
 
 Method: TypeAlias = Literal["dependent", "iid", "blocks", "garch"]
 
@@ -116,18 +116,19 @@ class Uncertainty:
     @cached_property
     def _garch(self) -> Spread | str:
         """Repeat the estimate on samples from a fitted GARCH model, or say why that fails."""
-        rng = np.random.default_rng(self.seed)
-        estimates, shares = [], []
         try:
-            for sample in garch_samples(self.values, _SIMULATIONS, rng):
-                sample.sort()
-                if sample[-self.k - 1] <= 0:
-                    return "At this k the threshold of a simulated sample was not positive."
-                logs = np.log(sample[-self.k - 1 :])
-                estimates.append((logs[0], logs[1:].mean() - logs[0]))
-                shares.append(self._shares_beyond(sample))
+            coefficients = fit_variance(self.values)
         except InsufficientDataError as error:
             return str(error)
+        rng = np.random.default_rng(self.seed)
+        estimates, shares = [], []
+        for sample in garch_samples(self.values, coefficients, _SIMULATIONS, rng):
+            sample.sort()
+            if sample[-self.k - 1] <= 0:
+                return "At this k the threshold of a simulated sample was not positive."
+            logs = np.log(sample[-self.k - 1 :])
+            estimates.append((logs[0], logs[1:].mean() - logs[0]))
+            shares.append(self._shares_beyond(sample))
         return Spread(np.cov(np.transpose(estimates)), _inflation(shares, len(self.values)))
 
     @cached_property
