@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlib._errors import InputError
+from .._errors import InputError
 
 WORLD_URL = "https://raw.githubusercontent.com/cran/qrmdata/2025-07-24-3/data/"
 WORLD_FILES = {

@@ -1,0 +1,41 @@
+"""What the reader tells its user, as plain lines of bounded length."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+# Control codes and direction overrides can rewrite a terminal; a lone surrogate cannot be printed.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+
+
+@dataclass
+class Notes:
+    """The report and the warnings gathered during one call of `read_prices`."""
+
+    report: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def printable(text: object) -> str:
+    """Return text as one trimmed line with no control character."""
+    return _UNSAFE.sub("\ufffd", " ".join(_INVISIBLE.sub("", str(text)).split()))
+
+
+def quote(text: object, longest: int = 60) -> str:
+    shown = printable(text)
+    return f"'{shown if len(shown) <= longest else shown[:longest] + '...'}'"
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    """Join the first few items, and count the rest."""
+    shown = ", ".join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def quoted(items: Sequence[object], most: int = 8) -> str:
+    return listing([quote(item) for item in items], most)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

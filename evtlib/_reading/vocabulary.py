@@ -1,0 +1,85 @@
+"""The words in which vendors head their columns and name the months."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_UNIT = re.compile(r"(?<=\S)\s*[(\[].*?[)\]]|(?<=\S)[ _](in )?(usd|eur|gbp|jpy|chf|cad|aud)$")
+
+
+@lru_cache(maxsize=4096)
+def fold(label: str) -> str:
+    """Reduce a heading to its letters and digits, without case, accents or a bracketed unit."""
+    text = unicodedata.normalize("NFKD", _UNIT.sub("", label[:80].strip().casefold()))
+    return "".join(filter(str.isalnum, text)).replace("ł", "l").replace("ı", "i")
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(map(fold, text.split()))
+
+
+DATE = _words("""
+    date dates datetime timestamp time day period week month observation_date trade_date
+    trading_date trading_day price_date as_of_date exchange_date datadate caldt dlycaldt dtyyyymmdd
+    datum data fecha dato päivä tarih tanggal дата 日付 日期 交易日期 날짜 일자""")
+TICKER = _words("""
+    ticker tickers symbol symbols tic ric permno isin sedol cusip security instrument asset
+    stock ticker_symbol ts_code symbole símbolo""")
+NAME = _words("name company code id series market fund")
+# Rows between the names and the prices, and columns of text that never name an asset.
+METADATA = _words("""
+    code currency curr ccy isin mnemonic type datatype unit units exchange sector source
+    frequency weekday note notes comment comments""")
+COUNTER = _words("no nr n id index row obs observation level_0") | {""}
+
+# Fields that hold a price, best first.
+ADJUSTED = _words("""
+    adj_close adjusted_close adjusted close_adj close_adjusted adj_price adjusted_price
+    adj_close_price adjusted_close_price adjusted_closing_price 調整後終値""")
+CLOSE = _words("""
+    close close/last closing closing_price close_price px_last last_price px_close prc prccd
+    zamknięcie schluss schlusskurs zuletzt dernier clôture último cierre fechamento chiusura
+    ostatnio laatste slot slotkoers senaste şimdi kapanış terakhir закрытие 終値 收盘 收盘价
+    收盤 收市 종가""")
+# These may also be an asset's name, as in a table of Value, Growth and Momentum.
+PRICE = _words("""
+    price prices last value level nav index_level index_value px_mid mid settle kurs preis cours
+    prix precio prezzo preço koers cena цена""")
+RETURN = _words("""
+    return returns ret daily_return daily_returns simple_return simple_returns log_return
+    log_returns log_ret pct_change rendite""")
+PRICE_RANKS = (ADJUSTED, CLOSE, PRICE, RETURN)
+
+# Fields that never hold the price. OPEN, LOW and VOL are tickers too, so they are kept apart.
+RANGE = _words("""
+    open high low bid ask vol px_open px_high px_low px_bid px_ask open_price high_price low_price
+    adj_open adj_high adj_low otwarcie najwyższy najniższy eröffnung eröffn erster hoch tief
+    ouv ouverture plus_haut plus_bas apertura abertura máximo mínimo máxima mínima massimo max min
+    откр макс мин 始値 高値 安値 开盘 高 低 시가 고가 저가""")
+EXTRA = _words("""
+    volume px_volume adj_volume wolumen volumen umsatz turnover change chg pct_chg percent_change
+    dividends dividend dividend_amount stock_splits split_coefficient capital_gains openint
+    open_interest prev_close previous_close vwap объём 出来高 交易量 成交量 거래량""")
+FIELDS = ADJUSTED | CLOSE | PRICE | RETURN | RANGE | EXTRA
+
+_MONTH_NAMES = (
+    "january januar jänner janvier enero gennaio janeiro januari styczeń",
+    "february februar février febrero febbraio fevereiro februari luty",
+    "march märz mrz mars marzo março maart mrt marzec",
+    "april avril abril aprile kwiecień",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho czerwiec",
+    "july juli juillet julio luglio julho lipiec",
+    "august août agosto augustus sierpień",
+    "september septembre septiembre settembre setembro wrzesień",
+    "october oktober octobre octubre ottobre outubro październik",
+    "november novembre noviembre novembro listopad",
+    "december dezember décembre diciembre dicembre dezembro grudzień",
+)
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in _words(names)
+    for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"  # juin or juillet
+}

@@ -1,0 +1,187 @@
+"""The same prices, saved in other ways."""
+
+import zipfile
+from datetime import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import evtlib as evt
+from evtlib._reading import workbook
+
+A = [3150.25, 3200.5, 3180.0]
+DAYS = pd.to_datetime(["2020-01-30", "2020-01-31", "2020-02-03"])
+ISO = list(DAYS.strftime("%Y-%m-%d"))
+
+
+def lines(dates=ISO, prices=A, separator=";", header=("Date", "Close")):
+    rows = [header, *zip(dates, prices, strict=True)]
+    return "".join(f"{date}{separator}{price}\n" for date, price in rows)
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        *["%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%y-%m-%d"],
+        *["%d-%b-%y", "%b %d, %Y", "%d %B %Y", "%A, %B %d, %Y", "%d%b%Y", "%Y-%b-%d"],
+        *["%Y-%m-%dT16:00:00Z", "%m/%d/%Y 4:00 PM", "%Y-%m-%d 00:00:00.000 +0100", "'%Y-%m-%d"],
+        "%Y年%m月%d日",
+    ],
+)
+def test_date_spellings(read, holds, pattern):
+    holds(read(lines([day.strftime(pattern) for day in DAYS])), acme=A)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        [43860, 43861, 43864],  # Excel shows 43831 as 1 January 2020
+        [1580394600, 1580481000, 1580740200],
+        ["30. Januar 2020", "31 janv. 2020", "3rd Feb 2020"],
+        ["2020-01-30", "31/01/2020", "3-FEB-20"],
+    ],
+)
+def test_other_dates(read, holds, dates):
+    holds(read(lines(dates)), acme=A)
+
+
+def test_two_digit_years_are_followed_through_a_century(read):
+    dates = pd.date_range("1921-01-31", "2019-12-31", freq="ME")
+    prices = read(lines(dates.strftime("%d-%b-%y"), 1000 + np.arange(len(dates))))
+    assert list(prices.index) == list(dates)
+
+
+def test_one_late_row_settles_the_date_order(read):
+    dates = [day for day in pd.date_range("2015", "2018") if day.day <= 12] + [DAYS[0]]
+    with pytest.warns(evt.DataWarning, match="hole"):
+        prices = read(lines([f"{day:%d/%m/%Y}" for day in dates], 1000 + np.arange(len(dates))))
+    assert list(prices.index) == dates
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        ["3150,25", "3200,5", "3180"],
+        ["3.150,25", "3.200,50", "3.180"],
+        ["3,150.25", "3,200.5", "3,180"],
+        ["3 150,25 €", "3\xa0200,50 €", "3\u202f180,00 €"],
+        ["CHF 3'150.25", "3’200.50", "US$3180"],
+        ["3.15025E+03", "+3200.5", ' ="3180" '],
+    ],
+)
+def test_number_spellings(read, holds, prices):
+    holds(read(lines(prices=prices)), acme=A)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " ", ", "])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_separators_and_line_endings(read, holds, separator, ending):
+    holds(read(lines(separator=separator).replace("\n", ending)), acme=A)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        *[(name, ("DATE", "CLÔTURE")) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")],
+        ("cp1252", ("Date", "Clôture")),
+        ("cp1250", ("Data", "Zamknięcie")),
+        ("cp1251", ("Дата", "Цена")),
+        ("shift_jis", ("日付", "終値")),
+        ("gbk", ("日期", "收盘")),
+    ],
+)
+def test_encodings(read, holds, encoding, header):
+    holds(read(lines(header=header).encode(encoding)), acme=A)
+
+
+def test_a_code_page_that_nothing_confirms_is_a_warning(read):
+    content = lines(header=("Date", "Żywiec")).encode("cp1250")
+    with pytest.warns(evt.DataWarning, match="--encoding"):
+        read(content)
+    assert list(read(content, encoding="cp1250")) == ["Żywiec"]
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.DataWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_any_panel_survives_any_mix_of_habits(read, seed):
+    rng = np.random.default_rng(seed)
+    dates = pd.bdate_range("1999-06-01", periods=400, name="date").as_unit("us")
+    walks = np.exp(rng.normal(0, 0.01, (400, 3)).cumsum(axis=0) + rng.uniform(-4, 12, 3))
+    panel = pd.DataFrame(walks, dates, ["X", "Y Z", "Ü"]).mask(rng.random((400, 3)) < 0.05)
+    saved = panel.melt(ignore_index=False, var_name="symbol") if seed % 2 else panel
+    text = saved.iloc[rng.permutation(len(saved))].to_csv(
+        sep=rng.choice([",", ";", "\t"]),
+        decimal=rng.choice([".", ","]),
+        date_format=rng.choice(["%d/%m/%y", "%m/%d/%Y", "%d-%b-%y", "%Y%m%d"]),
+        na_rep=rng.choice(["", "null", "#N/A N/A", "NA", "."]),
+    )
+    prices = read(text.encode(rng.choice(["utf-8", "utf-16"])))
+    expected = panel.dropna(how="all")
+    pd.testing.assert_frame_equal(prices[list(panel)], expected, check_exact=True, check_freq=False)
+
+
+def save_workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+ROWS = [["Date", "Close"], *zip(DAYS.to_pydatetime(), A, strict=True)]
+
+
+def test_a_workbook_with_a_cover_sheet_and_mixed_cells(tmp_path, holds):
+    rows = [
+        ["My prices"],
+        [],
+        [None, "Date", "Close"],
+        [None, datetime(2020, 1, 29), "#N/A"],
+        [None, datetime(2020, 1, 30), 3150.25],
+        [None, 43861, "3.200,50"],
+        [None, "3 Feb 2020", 3180],
+        ["Source: my broker"],
+    ]
+    path = save_workbook(tmp_path / "acme.xlsx", Cover=[["Made", DAYS[0]]], Data=rows)
+    holds(evt.read_prices(path), acme=A)
+
+
+def test_prices_on_several_sheets_need_a_choice(tmp_path, holds):
+    path = save_workbook(tmp_path / "acme.xlsx", One=ROWS, Two=ROWS)
+    with pytest.raises(evt.InputError, match=r"'One', 'Two'.*--sheets"):
+        evt.read_prices(path)
+    with pytest.raises(evt.InputError, match="no sheet 'Three'"):
+        evt.read_prices(path, sheets="Three")
+    holds(evt.read_prices(path, sheets="two"), acme=A)
+    holds(evt.read_prices(path, sheets=["One", "Two"]), One=A, Two=A)
+
+
+def test_cells_formatted_as_percent_are_not_divided_twice(tmp_path):
+    rows = [["Date", "Return %"], *zip(ISO, [0.01, -0.02, 0.005], strict=True)]
+    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "acme.xlsx", Data=rows))
+    for cell in book.active["B"]:
+        cell.number_format = "0.00%"
+    book.save(path)
+    prices = evt.read_prices(path, values="log_returns")
+    np.testing.assert_allclose(evt.log_returns(prices)["acme"], [0.01, -0.02, 0.005])
+
+
+def test_a_workbook_is_refused_by_its_unpacked_size(tmp_path, monkeypatch):
+    path = save_workbook(tmp_path / "acme.xlsx", Data=ROWS)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet9.xml", " " * 3_000_000)
+    monkeypatch.setattr(workbook, "MAX_BYTES", 2_000_000)
+    with pytest.raises(evt.InputError, match="unpacks to 3 MB, and the limit is 2 MB"):
+        evt.read_prices(path)
+
+
+def test_a_workbook_cut_short(tmp_path):
+    path = save_workbook(tmp_path / "acme.xlsx", Data=ROWS)
+    path.write_bytes(path.read_bytes()[:2000])
+    with pytest.raises(evt.InputError, match="damaged or incomplete"):
+        evt.read_prices(path)
