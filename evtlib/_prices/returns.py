@@ -101,7 +101,7 @@ def _on_weekdays(quoted: pd.Series, label: str) -> pd.Series:
             'Use calendar="trading".'
         )
     days = pd.date_range(dates[0], dates[-1], name=dates.name, unit=dates.unit)
-    days = days[days.dayofweek < 5]
+    days = days[days.day_of_week < 5]
     before = dates.searchsorted(days, side="right") - 1
     after = dates.searchsorted(days, side="left")
     outside_holes = dates[after] - dates[before] <= LONGEST_HOLIDAY

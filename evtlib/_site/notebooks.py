@@ -1,10 +1,9 @@
-"""Read, change and run the chapters' notebooks."""
+"""Read and change the chapters' notebooks."""
 
 import ast
 import copy
-import os
-import tempfile
 from collections.abc import Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -38,28 +37,6 @@ def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
         cell.source = "\n".join(lines)
 
 
-def execute(notebook: NotebookNode, folder: Path) -> None:
-    """Run the notebook in ``folder`` with this Python, whatever other kernels are installed."""
-    from jupyter_client.kernelspec import KernelSpecManager
-    from nbclient import NotebookClient
-
-    client = NotebookClient(
-        notebook,
-        kernel_name="python3",
-        timeout=None,
-        startup_timeout=300,
-        record_timing=False,
-        resources={"metadata": {"path": str(folder)}},
-    )
-    manager = client.create_kernel_manager()
-    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-    with tempfile.TemporaryDirectory() as private:
-        if os.name == "posix":
-            # Sockets in a private folder keep the reader's prices off the network stack.
-            manager.transport, manager.ip = "ipc", os.path.join(private, "kernel")
-        client.execute()
-
-
 def tidy(notebook: NotebookNode) -> None:
     """Fold cells as their tags ask, on the site and in JupyterLab, and drop other metadata."""
     notebook.metadata = nbformat.from_dict(
@@ -77,7 +54,7 @@ def tidy(notebook: NotebookNode) -> None:
                     "code_prompt_hide": "Hide solution",
                 },
             }
-        elif {"hide-input", "remove-input"} & set(names):
+        elif {"hide-input", "remove-input", "remove-cell"} & set(names):
             metadata["jupyter"] = {"source_hidden": True}
         cell.metadata = nbformat.from_dict(metadata)
 
@@ -90,3 +67,38 @@ def without_images(notebook: NotebookNode) -> NotebookNode:
             output.get("data", {}).pop("image/png", None)
             output.get("metadata", {}).pop("image/png", None)
     return stored
+
+
+def set_colab_cell(notebook: NotebookNode, repository: str, branch: str) -> None:
+    """Begin with a cell that installs evtlib in Colab, if there is an address to install from."""
+    notebook.cells = [cell for cell in notebook.cells if "colab" not in tags(cell)]
+    if not repository:
+        return
+    requirement = f"evtlib @ git+{repository}@{branch}"
+    source = (
+        "# Colab starts without evtlib.\n"
+        "import sys\n\n"
+        'if "google.colab" in sys.modules:\n'
+        f'    %pip install --quiet "{requirement}"'
+    )
+    cell = nbformat.v4.new_code_cell(
+        source, id="colab", metadata={"tags": ["colab", "remove-cell"]}
+    )
+    notebook.cells.insert(0, cell)
+
+
+def clear_outputs(notebook: NotebookNode) -> None:
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+
+
+def remove_solutions(notebook: NotebookNode) -> None:
+    """Put one empty answer cell in the place of each solution, however many cells it has."""
+    cells = []
+    for is_solution, run in groupby(notebook.cells, lambda cell: "solution" in tags(cell)):
+        if is_solution:
+            cells.append(nbformat.v4.new_code_cell("# Your answer\n", id=next(run).id))
+        else:
+            cells.extend(run)
+    notebook.cells = cells

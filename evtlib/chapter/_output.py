@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from html import escape
+from itertools import compress, cycle
 from typing import Any, TypeAlias
 
 import matplotlib.pyplot as plt
@@ -69,6 +70,7 @@ def table(
         # The row names' heading moves up beside the others, and saves a row.
         text = text.rename_axis(index=None, columns=frame.index.name or frame.columns.name)
     html = text.to_html(index=index, border=0, justify="right")
+    html = _align_words(html, frame)
     grid = '<div class="evt-scroll" tabindex="0">' + re.sub(r">\s+<", "><", html) + "</div>"
     grid = grid.replace("</tr>", "</tr>\n")
     if folded:
@@ -93,6 +95,19 @@ def figure(caption: str) -> None:
         {"image/png": {"alt": caption, "width": round(_PIXELS_PER_INCH * current.get_figwidth())}},
     )
     show_html("evt-figure", f'<p class="evt-caption"><em>{escape(caption)}</em></p>')
+
+
+def _align_words(html: str, frame: pd.DataFrame) -> str:
+    """Mark the columns that hold words, which read better from the left."""
+    wordy = [
+        all(isinstance(value, str) and not re.match(r"[-−<\d]", value) for value in column.dropna())
+        for _, column in frame.items()
+    ]
+    openings = cycle('<td class="evt-words">' if words else "<td>" for words in wordy)
+    for name in compress(frame.columns, wordy):
+        heading = escape(str(name), quote=False)
+        html = html.replace(f"<th>{heading}</th>", f'<th class="evt-words">{heading}</th>', 1)
+    return re.sub("<td>", lambda _: next(openings), html)
 
 
 def format_for(label: Hashable, formats: Formats) -> str | None:

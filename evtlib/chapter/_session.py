@@ -76,7 +76,9 @@ class _Guard(ast.NodeTransformer):
                 raise
             self._skip(assigned, "Skipped: this builds on a step that the data cannot support.")
 
-    def show_warning(self, message: Warning | str, category: type[Warning], *_: Any) -> None:
+    def show_warning(
+        self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
+    ) -> None:
         text = (
             str(message) if issubclass(category, EvtWarning) else f"{category.__name__}: {message}"
         )

@@ -1,0 +1,44 @@
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from evtlib._site import notebooks, sources
+
+ADDRESS = "https://github.com/example/book"
+
+
+def test_parameters_stay_literals_whatever_they_hold():
+    cell = new_code_cell(
+        "data = None  # why\nend = (\n1)\nk = 3", metadata={"tags": ["parameters"]}
+    )
+    name = "a'\"\n__import__('sys').exit()\\"
+    notebooks.set_parameters(new_notebook(cells=[cell]), {"data": name, "end": "2000", "lags": {}})
+    values = {}
+    exec(cell.source, {}, values)
+    assert values == {"data": name, "end": "2000", "k": 3}
+
+
+def test_each_solution_becomes_one_answer_cell():
+    solution = {"metadata": {"tags": ["solution"]}}
+    cells = [new_markdown_cell("Q"), new_markdown_cell("A", **solution), new_code_cell(**solution)]
+    notebook = new_notebook(cells=cells)
+    notebooks.remove_solutions(notebook)
+    assert [cell.source for cell in notebook.cells] == ["Q", "# Your answer\n"]
+
+
+def test_the_colab_cell_follows_the_address():
+    notebook = new_notebook(cells=[new_markdown_cell("# Title")])
+    for _ in range(2):
+        notebooks.set_colab_cell(notebook, ADDRESS, "main")
+    nbformat.validate(notebook)
+    assert len(notebook.cells) == 2
+    assert f'"evtlib @ git+{ADDRESS}@main"' in notebook.cells[0].source
+    notebooks.set_colab_cell(notebook, "", "main")
+    assert len(notebook.cells) == 1
+
+
+def test_buttons_need_an_address():
+    config = sources.settings()
+    config["repository"]["url"] = ""
+    assert "launch_buttons" not in sources.site_settings(config)
+    config["repository"]["url"] = ADDRESS + ".git"
+    assert sources.site_settings(config)["repository"]["url"] == ADDRESS
