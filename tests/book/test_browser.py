@@ -1,0 +1,154 @@
+"""The built site, as a reader meets it in Chromium."""
+
+import re
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from matplotlib.image import imread
+from playwright.sync_api import expect
+
+from evtlib._paths import BOOK_DIR
+from evtlib._site import building, notebooks, sources
+
+pytestmark = pytest.mark.site
+PAGES = sorted(path.stem for path in BOOK_DIR.iterdir() if path.suffix in (".md", ".ipynb"))
+at_both_widths = pytest.mark.parametrize("width", [1400, 375], ids=["desktop", "phone"])
+LEAKS = re.compile(
+    r"```|:::|\{[a-z]+\}`|\\[(\[]|\\(frac|alpha|xi)|\$|\*\*|Traceback| at 0x|<(Axes|Figure)"
+    r"|np\.float|\bnan\b|\binf\b|\w+Warning: "
+)
+OPEN_FOLDS = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
+
+
+@at_both_widths
+@pytest.mark.parametrize("name", PAGES)
+def test_page(site, visit, name, width):
+    page = visit(site / "book" / f"{name}.html", width)
+    page.evaluate(OPEN_FOLDS)
+    page.wait_for_load_state("networkidle")
+    assert page.problems == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
+    for image in page.locator("article img").all():
+        assert image.evaluate("image => image.naturalWidth") > 0
+        assert len(image.get_attribute("alt").split()) >= 5
+    for box in page.locator(".evt-scroll").all():
+        assert box.evaluate("box => box.getBoundingClientRect().right") <= width
+        assert box.evaluate("box => getComputedStyle(box).overflowX") == "auto"
+    page.evaluate("document.querySelectorAll('pre, code, .sig').forEach(code => code.remove())")
+    assert not LEAKS.search(page.locator("article.bd-article").inner_text())
+
+
+def test_links_lead_somewhere(site):
+    pages = {
+        path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        for path in site.glob("book/*.html")
+    }
+    assert len(pages) == len(PAGES)
+    address, _ = sources.repository(sources.settings())
+    for path, soup in pages.items():
+        for link in soup.select("a[href]"):
+            url = urlsplit(link["href"])
+            if url.scheme:
+                assert address or not re.search("github|colab|binder", url.netloc), url
+                continue
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            assert target.is_file(), f"{path.name}: {link['href']}"
+            if url.fragment and target in pages:
+                assert pages[target].find(id=unquote(url.fragment)), f"{path.name}: {link['href']}"
+
+
+def test_the_front_door_opens_the_front_page(site, visit):
+    visit(site / "index.html").wait_for_url("**/book/index.html")
+
+
+def test_the_menu_works_on_a_phone(site, visit):
+    page = visit(site / "book/index.html", 375)
+    page.locator("button.primary-toggle:visible").click()
+    page.locator("dialog[open] a", has_text="The tail index").click()
+    page.wait_for_url("**/02-tail-index.html")
+
+
+@at_both_widths
+def test_search(site, visit, width):
+    page = visit(site / "book/index.html", width)
+    page.locator("button.search-button__button:visible").first.click()
+    page.keyboard.type("Kupiec")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='08-tomorrows-risk']").first).to_be_visible()
+    assert page.problems == []
+
+
+@at_both_widths
+def test_solutions_and_answers_unfold(site, visit, width):
+    page = visit(site / "book/02-tail-index.html", width)
+    for fold, content in (
+        (".tag_solution details", ".cell_output"),
+        ("#check-yourself details", "p"),
+    ):
+        details = page.locator(fold).first
+        expect(details.locator(content).last).to_be_hidden()
+        details.locator("summary").first.click()
+        expect(details.locator(content).last).to_be_visible()
+
+
+@at_both_widths
+@pytest.mark.parametrize("name", ["02-tail-index", "06-joint-losses"])
+def test_sliders_move_the_numbers(site, visit, name, width):
+    page = visit(site / "book" / f"{name}.html", width)
+    box = page.locator(".evt-explorer").first
+    sliders = box.locator("input[type=range]").all()
+    assert sliders
+    for slider in sliders:
+        before = box.locator(".evt-readout").inner_text(), box.locator("svg").last.inner_html()
+        slider.press("PageUp")
+        assert box.locator(".evt-readout").inner_text() != before[0]
+        assert box.locator("svg").last.inner_html() != before[1]
+    assert page.problems == []
+
+
+@at_both_widths
+def test_the_notebook_downloads(site, visit, width):
+    page = visit(site / "book/01-fat-tails.html", width)
+    page.locator(".dropdown-download-buttons > button").click()
+    with page.expect_download() as download:
+        page.locator("a.btn-download-source-button").click()
+    assert notebooks.read(download.value.path()).cells
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_tables_contrast_with_their_ground(site, visit, theme):
+    page = visit(site / "book/01-fat-tails.html", color_scheme=theme)
+    expect(page.locator("html")).to_have_attribute("data-theme", theme)
+    colours = """node => {
+        const ink = getComputedStyle(node).color;
+        while (getComputedStyle(node).backgroundColor.endsWith(', 0)')) node = node.parentElement;
+        return [ink, getComputedStyle(node).backgroundColor];
+    }"""
+    for part in (".evt-table td", ".evt-table th", ".evt-finding p", ".evt-note p", ".evt-caption"):
+        pair = page.locator(part).first.evaluate(colours)
+        ink, ground = (sum(map(int, re.findall(r"\d+", colour)[:3])) / 3 for colour in pair)
+        assert abs(ink - ground) > 110, part
+
+
+def test_figures_bring_their_own_white_ground(site):
+    images = list(site.glob("_images/*.png"))
+    assert len(images) > 50
+    for path in images:
+        assert imread(path)[0, 0].min() == 1
+
+
+def test_an_address_switches_on_the_buttons(site, tmp_path):
+    book = {path.stem: nbformat.read(path, 4) for path in site.glob("_sources/book/*.ipynb")}
+    config = sources.settings()
+    config["repository"] = {"url": "https://github.com/example/book", "branch": "main"}
+    for notebook in book.values():
+        notebooks.set_colab_cell(notebook, *sources.repository(config))
+    building.render(book, config, tmp_path / "site")
+    html = (tmp_path / "site/book/01-fat-tails.html").read_text(encoding="utf-8")
+    assert 'href="https://github.com/example/book"' in html
+    assert "colab.research.google.com/github/example/book/blob/main/book/01-fat-tails.ipynb" in html
+    assert "mybinder.org/v2/gh/example/book/main?urlpath=lab/tree/book/01-fat-tails.ipynb" in html
+    assert "google.colab" not in html

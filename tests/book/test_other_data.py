@@ -1,0 +1,98 @@
+"""The method chapters run to the end on data unlike their own, and nbval notices a change."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import evtlib as evt
+from evtlib._cli import main
+from evtlib._paths import ROOT
+from evtlib._site import notebooks, sources
+from evtlib._site.running import run_all
+
+pytestmark = pytest.mark.site
+
+
+def simulated(returns, frequency):
+    dates = pd.date_range("2024-01-01", periods=len(returns), freq=frequency, name="date")
+    return pd.DataFrame(100 * np.exp(returns.cumsum(axis=0)), dates).add_prefix("simulated ")
+
+
+def fifty_funds(rng):
+    """Random portfolios of the twenty stocks, each with its own holidays."""
+    stocks = evt.load_prices("stocks").loc["2013":]
+    funds = (stocks @ rng.dirichlet([0.2] * 20, 50).T).add_prefix("fund ")
+    return funds.mask(rng.random(funds.shape) < 0.01)
+
+
+CASES = {
+    "weekly": lambda _: evt.load_prices("KO", "XOM").resample("W-FRI").last(),
+    "a century": lambda _: evt.load_prices("dow").loc["1920":"2019"],
+    "three months": lambda _: evt.load_prices("JPM").iloc[-65:],
+    "seven days a week": lambda rng: simulated(0.02 * rng.standard_t(3, 1800), "D"),
+    "bounded tails": lambda rng: simulated(rng.uniform(-0.02, 0.02, (2600, 2)), "B"),
+    "fifty series": fifty_funds,
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_chapters_run(case, tmp_path):
+    CASES[case](np.random.default_rng(0)).to_csv(tmp_path / "mine.csv")
+    book = {}
+    for path in sources.notebook_paths():
+        notebook = notebooks.read(path)
+        if any("parameters" in notebooks.tags(cell) for cell in notebook.cells):
+            notebooks.set_parameters(notebook, {"data": "mine.csv"})
+            book[path.stem] = notebook
+    run_all(book, tmp_path)
+    skipped = set()
+    for name, notebook in book.items():
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        text = " ".join(output.get("data", {}).get("text/html", "") for output in outputs)
+        assert "runs on your data" in text
+        assert not re.findall(r".{0,60}(?:\bnan\b|\binf\b|\w+Warning: ).{0,60}", text), name
+        if "evt-skipped" in text:
+            skipped.add(name)
+    if case == "three months":
+        assert "04-catastrophic-risk" in skipped
+    if case == "a century":
+        assert not skipped
+
+
+def test_the_world_book_has_twelve_indices_and_quarters(world, tmp_path):
+    assert main(["build", "--world", "-o", str(tmp_path / "out")]) == 0
+    pages = {p.stem: p.read_text(encoding="utf-8") for p in tmp_path.glob("out/book/*.html")}
+    assert "Hang Seng" in pages["05-global-markets"]
+    assert "66 pairs" in pages["05-global-markets"]
+    assert "92 quarters" in pages["06-joint-losses"]
+    assert not [name for name, html in pages.items() if "evt-skipped" in html]
+
+
+def test_an_interrupted_build_leaves_the_previous_site(site, tmp_path):
+    out = shutil.copytree(site, tmp_path / "out")
+    before = {path: path.stat().st_mtime_ns for path in out.rglob("*")}
+    command = [sys.executable, "-m", "evtlib", "build", "-o", out]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as build:
+        next(line for line in build.stdout if line.startswith(b"["))
+        build.send_signal(signal.SIGTERM)
+        assert build.communicate()[1] == b"evtlib: interrupted.\n"
+    assert {path: path.stat().st_mtime_ns for path in out.rglob("*")} == before
+    assert list(tmp_path.iterdir()) == [out]
+
+
+def test_nbval_notices_a_changed_constant(tmp_path, monkeypatch):
+    for folder in ("evtlib", "data", "book"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    module = tmp_path / "evtlib/_tails/choice.py"
+    module.write_bytes(module.read_bytes().replace(b"0.955", b"0.855"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    nbval = ["pytest", "--nbval", "--nbval-current-env", "-x", "book/02-tail-index.ipynb"]
+    done = subprocess.run([sys.executable, "-m", *nbval], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 1
+    assert b"Cell outputs differ" in done.stdout
