@@ -1,0 +1,87 @@
+"""The parts that the four replication pages share."""
+
+import pandas as pd
+
+from ..chapter import listed, note, say, table
+from .layout import like_paper
+from .papers import PAPERS, read_published
+
+
+def introduce(ledger: pd.DataFrame) -> None:
+    """Say which series stand beside the paper's, and count the verdicts."""
+    paper = PAPERS[ledger["paper"].iloc[0]]
+    rows = {
+        series: {
+            "Ours": f"Stand-in: {match.stand_in}" if match.stand_in else "The same series",
+            "Values": "Computed here" if match.source == "bundled" else "Recorded",
+        }
+        for series, match in paper.matches.items()
+    }
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("The paper's series")
+    table(frame, "The series that we can set beside the paper's.")
+    lacking = ledger.query("table == '1' and quantity == 'mean' and basis == 'none'")["series"]
+    same, stand_in = (ledger[ledger["basis"] == basis] for basis in ("same series", "stand-in"))
+    checked = ledger[ledger["self_check"] != ""]
+    say(
+        f"We have nothing for {listed(lacking, most=9)}." if len(lacking) else "",
+        f"Of the paper's {len(ledger)} figures, {len(same)} are on series that we have: "
+        f"{_tally(same)}.",
+        f"Another {len(stand_in)} meet a stand-in: {_tally(stand_in)}." if len(stand_in) else "",
+        f"Of {len(checked)} figures that the paper's other figures determine, "
+        f"{sum(checked['self_check'] == 'follows')} follow from them.",
+    )
+
+
+def show_table(
+    ledger: pd.DataFrame,
+    number: int,
+    units: str,
+    *,
+    across: str = "quantity",
+    by_panel: bool = False,
+    folded: bool = False,
+) -> None:
+    """Show one of the paper's tables with ours, then its verdicts and their causes."""
+    part = ledger[ledger["table"] == str(number)]
+    contents = read_published("contents").set_index(["paper", "item"])["shows"]
+    title = contents[part["paper"].iloc[0], f"Table {number}"]
+    for panel, rows in part.groupby("panel", sort=False) if by_panel else [("", part)]:
+        name = f"Table {number} ({panel})" if panel else f"Table {number}"
+        grid = like_paper(rows, across).rename(columns=_greek)
+        table(grid, f"{name}. {title}. {units}".strip(), folded=folded)
+    _explain(part)
+
+
+def show_quoted(ledger: pd.DataFrame) -> None:
+    """Show the figures that the paper gives in its text and not in a table."""
+    part = ledger[ledger["table"] == "text"]
+    places = part[["series", "panel", "quantity"]].to_numpy()
+    names = [", ".join(filter(None, place)).removeprefix("all markets, ") for place in places]
+    grid = like_paper(part.assign(series=names, panel="", quantity="value"), "quantity")["value"]
+    lines = [
+        line for line in ("paper", "ours", "recorded", "implied") if line in grid.index.unique(1)
+    ]
+    table(grid.unstack().reindex(index=names, columns=lines).fillna(""), "Figures in the text.")
+    _explain(part)
+
+
+def _greek(name: str) -> str:
+    for word, letter in {"alpha": "α", "chi-bar": "χ̄", "xi": "ξ", "sigma": "σ", "mu": "μ"}.items():
+        name = " ".join(letter if part == word else part for part in name.split(" "))
+    return name
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    counts = rows["verdict"].value_counts()
+    words = {"reproduced": "reproduced", "close": "close", "differs": "differing"}
+    words["no data"] = "with no data"
+    return listed(f"{counts[name]} {word}" for name, word in words.items() if name in counts)
+
+
+def _explain(part: pd.DataFrame) -> None:
+    causes = part.loc[part["verdict"] == "differs", "cause"].value_counts(sort=False)
+    lines = [f"{text} ({count})" for text, count in causes.items()]
+    note(
+        f"{len(part)} figures: {_tally(part)}." + (" Why they differ:" if lines else ""),
+        details=lines,
+    )
