@@ -15,7 +15,8 @@ from .fit import fit_hill
 from .hypotheses import equal_tails_test
 from .risk import HillFit
 
-_BLOCKS = 16
+# More blocks reject too often under persistent volatility, and fewer have little power.
+_BLOCKS = 8
 _RESAMPLES = 500
 _CHUNK = 200_000  # values held at once
 
@@ -31,14 +32,14 @@ def compare_tails(
     r"""Test every pair of columns for equal tail indices.
 
     ``method="iid"`` is `equal_tails_test`, which takes days and markets as independent.
-    ``"joint"`` cuts the calendar into 16 blocks and resamples whole blocks, the same ones for
+    ``"joint"`` cuts the calendar into 8 blocks and resamples whole blocks, the same ones for
     every market, so that shared crashes and volatility clusters stay together. Then
 
     .. math:: z = \log(\alpha_1/\alpha_2) \,/\, \mathrm{se},
 
-    with the standard error from the resamples, is compared with Student's t on 15 degrees of
+    with the standard error from the resamples, is compared with Student's t on 7 degrees of
     freedom. Where one of a pair spans only part of the calendar, the blocks are shorter, so that
-    it still has about 16.
+    it still has about 8.
 
     Parameters
     ----------
