@@ -8,7 +8,9 @@ import scipy
 
 from .._errors import InputError, InsufficientDataError
 from .._results import Result
-from .._samples import Values, check_probability
+from .._samples import Values, check_count, check_probability
+
+ZONES = ("green", "yellow", "red")
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,51 @@ def christoffersen_test(exceeded: Values, p: float, *, coverage: bool = True) ->
         return _result(statistic, 1, hits, p, "Christoffersen, independence")
     statistic += _count_statistic(hits, p)
     return _result(statistic, 2, hits, p, "Christoffersen, conditional coverage")
+
+
+def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFrame:
+    """Count the exceedances in each run of ``window`` days, and give the count's Basel zone.
+
+    A count is yellow if a correct model would have at most that many with probability 95% or
+    more, and red from 99.99%. For p = 0.01 and 250 days, yellow starts at 5 and red at 10.
+
+    Parameters
+    ----------
+    exceeded
+        True on each day that the loss was larger than the value at risk, in order of time.
+    p
+        The promised probability of an exceedance.
+    window
+        The days counted. A shorter record is counted whole.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``count`` and ``zone`` (``"green"``, ``"yellow"`` or ``"red"``), by each run's last day.
+
+    References
+    ----------
+    Basel Committee on Banking Supervision (1996), *Supervisory framework for the use of
+    "backtesting" in conjunction with the internal models approach to market risk capital
+    requirements*.
+
+    Examples
+    --------
+    >>> traffic_light([True] * 5 + [False] * 246, 0.01)
+         count    zone
+    249      5  yellow
+    250      4   green
+    """
+    check_count("window", window)
+    hits = pd.Series(
+        _as_hits(exceeded, p), exceeded.index if isinstance(exceeded, pd.Series) else None
+    )
+    window = min(window, len(hits))
+    counts = hits.rolling(window).sum().iloc[window - 1 :].astype(int)
+    # At a very small p even a clean record is above 95%, and it cannot count against a model.
+    at_most = np.where(counts > 0, scipy.special.bdtr(counts.to_numpy(), window, p), 0)
+    zones = np.array(ZONES)[np.digitize(at_most, [0.95, 0.9999])]
+    return pd.DataFrame({"count": counts, "zone": zones})
 
 
 def _as_hits(exceeded: Values, p: float) -> np.ndarray:

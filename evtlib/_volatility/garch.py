@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .._describe.serial import serial_tests
 from .._describe.summary import each_series
@@ -58,7 +59,8 @@ class GarchFit(Result):
     volatility: pd.Series = field(repr=False)
     residuals: pd.Series = field(repr=False)
     _arch_result: Any = field(repr=False)
-    _units: np.ndarray = field(repr=False)
+    # How fast each parameter moves with the one that arch fitted.
+    _slopes: np.ndarray = field(repr=False)
 
     @property
     def persistence(self) -> float:
@@ -81,15 +83,11 @@ class GarchFit(Result):
         for ``omega``, ``a`` and ``b``. That of ``nu``, which exceeds 2, tests nothing of use.
         """
         self._require_convergence()
-        result = self._arch_result
-        return pd.DataFrame(
-            {
-                "estimate": result.params.to_numpy() * self._units,
-                "se": result.std_err.to_numpy() * self._units,
-                "p": result.pvalues.to_numpy(),
-            },
-            index=list(_PARAMETERS[: len(self._units)]),
-        )
+        estimates = pd.Series({name: getattr(self, name) for name in _PARAMETERS})
+        estimates = estimates.iloc[: len(self._slopes)]
+        se = self._arch_result.std_err.to_numpy() * self._slopes
+        p = 2 * scipy.special.ndtr(-estimates.abs() / se)
+        return pd.DataFrame({"estimate": estimates, "se": se, "p": p})
 
     def _require_convergence(self) -> None:
         if not self.converged:
@@ -188,46 +186,52 @@ def search_garch(series: pd.Series, errors: Errors) -> GarchFit:
     """Fit checked returns. The caller must report a fit that has not converged."""
     from arch import arch_model
 
+    from .student import InverseStudentsT
+
     # The optimiser needs numbers near 1, and this makes them so in any units.
     scale = float(series.std())
     standardised = series.to_numpy() / scale
-    model = arch_model(standardised, mean="ar", lags=1, dist=errors, rescale=False)
+    model = arch_model(standardised, mean="ar", lags=1, rescale=False)
+    if errors == "t":
+        model.distribution = InverseStudentsT()
     result = model.fit(disp="off", show_warning=False, tol=1e-8, options={"maxiter": 300})
 
-    units = np.array([scale, 1, scale**2, 1, 1, 1])[: len(result.params)]
-    mu, ar, omega, a, b, *shape = map(float, result.params.to_numpy() * units)
+    mu, ar, omega, a, b, *inverse_nu = result.params.tolist()
+    nu = 1 / inverse_nu[0] if inverse_nu else math.inf
+    count = len(result.params)
     n = len(series) - 1
     loglik = float(result.loglikelihood) - n * math.log(scale)
     volatility = pd.Series(scale * result.conditional_volatility, series.index, name=series.name)
     return GarchFit(
-        mu=mu,
+        mu=mu * scale,
         ar=ar,
-        omega=omega,
+        omega=omega * scale**2,
         a=a,
         b=b,
-        nu=shape[0] if shape else math.inf,
+        nu=nu,
         loglik=loglik,
-        aic=2 * len(units) - 2 * loglik,
-        bic=math.log(n) * len(units) - 2 * loglik,
+        aic=2 * count - 2 * loglik,
+        bic=math.log(n) * count - 2 * loglik,
         n=n,
-        converged=_found_maximum(result),
+        converged=_found_maximum(result, series, nu),
         volatility=volatility.iloc[1:],
         residuals=pd.Series(result.std_resid, series.index, name=series.name).iloc[1:],
         _arch_result=result,
-        _units=units,
+        _slopes=np.array([scale, 1, scale**2, 1, 1, nu**2])[:count],
     )
 
 
-def _found_maximum(result: Any) -> bool:
-    # The optimiser can claim success at a point worse than a constant variance of 1. And on
-    # runs of stale prices the likelihood has no maximum: it grows as the variance falls to 0,
-    # or as nu falls to 2, which the search may approach only as far as 2.05.
+def _found_maximum(result: Any, series: pd.Series, nu: float) -> bool:
+    """Check the optimiser's claim of success, which stale prices above all can make false."""
     constant_variance = -0.5 * result.nobs * (math.log(2 * math.pi) + 1)
+    # The margin allows for a t, which cannot quite be a normal.
+    beats_constant_variance = result.loglikelihood > constant_variance - 0.002 * result.nobs - 2
+    # On a run of equal returns the likelihood grows without limit as the variance falls to zero.
+    collapsed = result.conditional_volatility[1:].min() < 0.01
+    # A t's does so too if two returns in three are equal. With fewer, nu runs to its bound, 2.05.
+    spiked = math.isfinite(nu) and (nu < 2.051 or (series == series.median()).mean() > 2 / 3)
     return bool(
-        result.convergence_flag == 0
-        and result.loglikelihood > constant_variance - 2
-        and result.conditional_volatility[1:].min() > 0.01
-        and result.params.get("nu", math.inf) > 2.051
+        result.convergence_flag == 0 and beats_constant_variance and not (collapsed or spiked)
     )
 
 

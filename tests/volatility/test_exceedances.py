@@ -37,3 +37,16 @@ def test_an_impossible_p_or_an_empty_record_is_refused():
         evt.christoffersen_test([True, False], 5)
     with pytest.raises(evt.InsufficientDataError, match="two days"):
         evt.kupiec_test([], 0.01)
+
+
+def test_traffic_light_has_the_basel_committees_zones():
+    # Basel Committee (1996), Table 2: green to 4 exceedances in 250 days, red from 10.
+    light = evt.traffic_light([False] * 250 + [True] * 12, 0.01)
+    assert list(light["count"]) == list(range(13))
+    assert list(light["zone"]) == ["green"] * 5 + ["yellow"] * 5 + ["red"] * 3
+
+
+def test_a_short_clean_record_is_green():
+    assert evt.traffic_light([False] * 40, 0.0001).to_dict("records") == [
+        {"count": 0, "zone": "green"}
+    ]

@@ -84,3 +84,19 @@ def test_refusals_name_the_cause(sp500):
         evt.fit_garch(evt.load_prices("sp500"))
     with pytest.raises(evt.InputError, match="errors must be"):
         evt.fit_garch(sp500, errors="cauchy")
+
+
+def test_estimates_and_standard_errors_are_archs(sp500):
+    from arch import arch_model
+
+    theirs = arch_model(100 * sp500, mean="ar", lags=1, dist="t").fit(disp="off", cov_type="robust")
+    ours = evt.fit_garch(100 * sp500).parameter_table()
+    np.testing.assert_allclose(ours["estimate"], theirs.params, rtol=1e-3)
+    np.testing.assert_allclose(ours["se"], theirs.std_err, rtol=1e-2)
+
+
+def test_units_do_not_matter_where_the_errors_are_nearly_normal():
+    calm = evt.log_returns(evt.load_prices("sp500"))["sp500"].loc["2002":"2005"]
+    nu = [evt.fit_garch(unit * calm).nu for unit in (1, 100, 10_000)]
+    assert nu[0] > 30
+    assert nu == pytest.approx([nu[0]] * 3, rel=1e-2)
