@@ -187,6 +187,7 @@ def loss_histogram(
         else:
             ax.plot([], [], " ", label=f"{plain(name)} is infinite")
     ax.set(xlabel="Return", ylabel="Number of returns")
+    ax.locator_params(axis="y", integer=True)
     percent_axis(ax, "x")
     ax.legend()
     return ax
