@@ -21,7 +21,7 @@ _DAY = np.timedelta64(1, "D")
 def block_maxima(
     returns: Values | pd.DataFrame, block: Block, *, tail: Tail = "lower", min_coverage: float = 0.5
 ) -> pd.Series | pd.DataFrame:
-    """Return the largest loss (or gain) of each block, as a positive number.
+    """Return the largest loss (or gain) of each block. Losses count as positive.
 
     The maximum of a few days is too small to stand for a whole block. So a block that the sample
     covers only in small part is left out, with a `DataWarning` that names it.
