@@ -1,7 +1,7 @@
 """The GEV and the GPD by maximum likelihood.
 
 Read ``model`` (the likelihood), ``newton`` (climbing it), ``search`` (where to start), then
-``gev`` or ``gpd``. ``profile`` and ``bootstrap`` make the intervals.
+``gev`` or ``gpd``. ``profile``, ``critical`` and ``bootstrap`` make the intervals.
 """
 
 from .gev import GevFit, fit_gev, gev_return_level

@@ -1,17 +1,16 @@
 """What a fitted GEV and a fitted GPD have in common."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._errors import ConvergenceError, ConvergenceWarning, InputError
 from .._results import Estimate, Result
-from .._samples import check_probability
+from .critical import Method, check_interval, critical_value, level_slope
 from .model import LOG_SIGMA, MU, XI, Array
-from .profile import Surface, parameter_interval
+from .profile import Height, Surface, level_interval, parameter_interval
 
 COLUMNS = {"xi": XI, "mu": MU, "sigma": LOG_SIGMA}
 
@@ -29,22 +28,47 @@ class LikelihoodFit(Result):
         if not self.converged:
             raise ConvergenceError(f"The fit has not converged: {self.problem}.")
 
-    def _parameter(self, name: str, location: float, confidence: float) -> Estimate:
-        check_probability("confidence", confidence)
+    def _parameter(
+        self, name: str, location: float, interval: Method | None, confidence: float
+    ) -> Estimate:
+        check_interval(interval, confidence)
         self._require_convergence()
-        ends = parameter_interval(self._surface(), COLUMNS[name], confidence)
+        if interval is None:
+            return Estimate(getattr(self, name), method="maximum likelihood")
+        surface = self._surface()
+        slope = np.eye(3)[COLUMNS[name]]
+        if surface.peaks and name == "sigma":  # The GPD's scale is sigma + xi (u - mu).
+            slope[MU] = -self.xi
+        critical = critical_value(surface, slope, interval, confidence)
+        ends = parameter_interval(surface, COLUMNS[name], critical)
         if name == "mu":
             ends = location + self.sigma * ends
         elif name == "sigma":
             ends = self.sigma * np.exp(ends)
-        return profile_estimate(getattr(self, name), ends, confidence)
+        return _estimate(getattr(self, name), ends, interval, confidence)
+
+    def _level(
+        self,
+        location: float,
+        height: Height,
+        interval: Method | None,
+        confidence: float,
+        find_ends: Callable[[Surface, Height, float], Array] = level_interval,
+    ) -> Estimate:
+        """Estimate ``location + sigma * height(xi)``."""
+        value = location + self.sigma * float(height(np.array(self.xi)))
+        if interval is None:
+            return Estimate(value, method="maximum likelihood")
+        surface = self._surface()
+        critical = critical_value(surface, level_slope(height, self.xi), interval, confidence)
+        ends = location + self.sigma * find_ends(surface, height, critical)
+        return _estimate(value, ends, interval, confidence)
 
 
-def profile_estimate(value: float, ends: Iterable[float], confidence: float) -> Estimate:
+def _estimate(value: float, ends: Array, method: Method, confidence: float) -> Estimate:
+    note = "The likelihood does not bound this interval at both ends."
     low, high = ends
-    is_open = np.isinf([low, high]).any()
-    note = "The likelihood does not bound this interval at both ends." if is_open else ""
-    return Estimate(value, low, high, "profile", confidence, note)
+    return Estimate(value, low, high, method, confidence, note if np.isinf(ends).any() else "")
 
 
 def warn_unless_converged(model: str, problem: str) -> None:
@@ -59,7 +83,7 @@ def as_numbers(name: str, values: ArrayLike) -> Array:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or an array of numbers.") from None
-    if pd.isna(array).any():
+    if np.isnan(array).any():
         raise InputError(f"{name} has a missing value. Drop it first.")
     return array
 

@@ -12,18 +12,18 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._results import Estimate, Result
-from .._samples import Seed, Values, as_returns, check_choice, check_count, check_probability
+from .._samples import Seed, Values, as_returns, check_choice, check_count
 from .bootstrap import bootstrap_level
+from .critical import Method, check_interval
 from .fitted import (
     COLUMNS,
     LikelihoodFit,
     as_numbers,
     as_probabilities,
-    profile_estimate,
     warn_unless_converged,
 )
 from .model import XI, XI_MAX, XI_MIN, Array, reduced_variate, standard_level
-from .profile import Surface, level_interval, level_profile, parameter_profile
+from .profile import Surface, level_profile, parameter_profile
 from .search import find_maximum
 
 
@@ -113,6 +113,18 @@ class GumbelTest(Result):
 class GevFit(LikelihoodFit):
     """A GEV distribution fitted by `fit_gev`.
 
+    Methods that return an `Estimate` take ``confidence`` and one of these as ``interval``:
+
+    ``"profile"``
+        The default: the profile-likelihood interval, which takes the maxima to be independent.
+    ``"blocks"``
+        The same, widened by as much as five consecutive parts of the sample disagree. It allows
+        for volatility clustering, and needs the maxima in order of time.
+    ``None``
+        The value alone.
+
+    An end that the likelihood does not bound is infinite.
+
     Attributes
     ----------
     xi, mu, sigma
@@ -139,40 +151,40 @@ class GevFit(LikelihoodFit):
         self,
         period: float,
         *,
-        interval: Literal["profile", "bootstrap"] | None = "profile",
+        interval: Method | Literal["bootstrap"] | None = "profile",
         confidence: float = 0.95,
         resamples: int = 1000,
         rng: Seed = 0,
     ) -> Estimate:
         """The level that one block maximum in ``period`` passes: see `gev_return_level`.
 
-        ``interval="profile"`` is the profile-likelihood interval, whose ends may be infinite.
-        ``"bootstrap"`` refits ``resamples`` resamples of the maxima and takes percentiles. Both
-        take the maxima to be independent.
+        ``interval="bootstrap"`` refits ``resamples`` resamples of the maxima and takes
+        percentiles. Like ``"profile"``, it takes the maxima to be independent.
         """
-        check_choice("interval", interval, ("profile", "bootstrap", None))
-        check_probability("confidence", confidence)
+        check_interval(interval, confidence, "bootstrap")
         if np.ndim(period):
             raise InputError("period must be one number. For many, use evtlib.gev_return_level.")
         height = partial(standard_level, _variate_of_period(period))
         self._require_convergence()
-        value = self.mu + self.sigma * float(height(self.xi))
-        if interval is None:
-            return Estimate(value, method="GEV")
-        if interval == "profile":
-            ends = level_interval(self._surface(), height, confidence)
-            return profile_estimate(value, self.mu + self.sigma * ends, confidence)
+        if interval != "bootstrap":
+            return self._level(self.mu, height, interval, confidence)
 
         check_count("resamples", resamples, minimum=20)
         x = self._standardise(self.maxima)
         ends, note = bootstrap_level(x, self.xi, height, confidence, resamples, rng)
-        low, high = self.mu + self.sigma * ends
+        value, low, high = self.mu + self.sigma * np.append(height(self.xi), ends)
         return Estimate(value, low, high, "bootstrap", confidence, note)
 
-    def interval(self, name: Literal["xi", "mu", "sigma"], *, confidence: float = 0.95) -> Estimate:
-        """A parameter with its profile-likelihood interval, whose ends may be infinite."""
+    def interval(
+        self,
+        name: Literal["xi", "mu", "sigma"],
+        *,
+        interval: Method | None = "profile",
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """A parameter with its interval."""
         check_choice("name", name, COLUMNS)
-        return self._parameter(name, self.mu, confidence)
+        return self._parameter(name, self.mu, interval, confidence)
 
     def profile(
         self,
@@ -245,4 +257,4 @@ class GevFit(LikelihoodFit):
         return (np.asarray(x) - self.mu) / self.sigma
 
     def _surface(self) -> Surface:
-        return Surface(self._standardise(self.maxima), self.xi)
+        return Surface(self._standardise(self.maxima), np.arange(self.n) / self.n, self.xi)

@@ -1,10 +1,11 @@
 """The generalised Pareto distribution (GPD), fitted to the peaks over a threshold."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Real
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -21,20 +22,14 @@ from .._samples import (
     check_probability,
     tail_values,
 )
-from . import empirical
-from .fitted import (
-    LikelihoodFit,
-    as_numbers,
-    as_probabilities,
-    profile_estimate,
-    warn_unless_converged,
-)
+from .._tails import HillFit, fit_hill
+from .critical import Method, check_interval
+from .fitted import LikelihoodFit, as_numbers, as_probabilities, warn_unless_converged
 from .gpd_intervals import shortfall_height, shortfall_interval, variate_interval
 from .model import LOG_SIGMA, XI, Array, reduced_variate, standard_level
-from .profile import Surface, level_interval
+from .profile import Surface
 from .search import find_maximum
 
-Interval: TypeAlias = Literal["profile"] | None
 FEWEST_PEAKS = 10
 
 
@@ -103,6 +98,7 @@ def fit_gpd(
         problem=found.problem,
         excesses=pd.Series(excesses, index=series.index[positions], name=series.name),
         _values=values.copy(),
+        _positions=positions,
     )
 
 
@@ -151,9 +147,19 @@ def _choose_peaks(
 class GpdFit(LikelihoodFit):
     """A GPD fitted by `fit_gpd`.
 
-    The risk measures have profile-likelihood intervals that allow for the uncertainty of xi, of
-    sigma and of the rate k/n, and take the peaks to be independent. Short of the threshold they
-    give the sample's own value, and say so in its ``note``.
+    Methods that return an `Estimate` take ``confidence`` and one of these as ``interval``:
+
+    ``"profile"``
+        The default: the profile-likelihood interval, which takes the peaks to be independent.
+        It allows for the uncertainty of the rate k/n as well as that of xi and sigma.
+    ``"blocks"``
+        The same, widened by as much as five consecutive parts of the sample disagree. It allows
+        for volatility clustering, and needs the returns in order of time.
+    ``None``
+        The value alone.
+
+    An end that the likelihood does not bound is infinite. Short of the threshold, the risk
+    measures give the sample's own value as `HillFit` does, and say so in their ``note``.
 
     Attributes
     ----------
@@ -181,24 +187,21 @@ class GpdFit(LikelihoodFit):
     problem: str
     excesses: pd.Series = field(repr=False)
     _values: Array = field(repr=False)
+    _positions: np.ndarray = field(repr=False)
 
     def value_at_risk(
-        self, p: float, *, interval: Interval = "profile", confidence: float = 0.95
+        self, p: float, *, interval: Method | None = "profile", confidence: float = 0.95
     ) -> Estimate:
         r"""The loss passed with probability p: :math:`u + \sigma [(k/np)^\xi - 1]/\xi`."""
         check_probability("p", p)
         self._check(interval, confidence)
         if p > self.k / self.n:
-            return empirical.value_at_risk(self._values, p, interval and confidence)
+            return self._empirical(HillFit.value_at_risk, p, interval, confidence)
         height = partial(standard_level, math.log(self.k / self.n / p))
-        value = self.threshold + self.sigma * float(height(self.xi))
-        if interval is None:
-            return Estimate(value, method="GPD")
-        ends = level_interval(self._surface(), height, confidence)
-        return profile_estimate(value, self.threshold + self.sigma * ends, confidence)
+        return self._level(self.threshold, height, interval, confidence)
 
     def expected_shortfall(
-        self, p: float, *, interval: Interval = "profile", confidence: float = 0.95
+        self, p: float, *, interval: Method | None = "profile", confidence: float = 0.95
     ) -> Estimate:
         r"""The mean loss beyond VaR(p): :math:`(\mathrm{VaR} + \sigma - \xi u)/(1 - \xi)`.
 
@@ -207,37 +210,42 @@ class GpdFit(LikelihoodFit):
         check_probability("p", p)
         self._check(interval, confidence)
         if p > self.k / self.n:
-            return empirical.expected_shortfall(self._values, p, interval and confidence)
+            return self._empirical(HillFit.expected_shortfall, p, interval, confidence)
         height = partial(shortfall_height, math.log(self.k / self.n / p))
-        value = self.threshold + self.sigma * float(height(np.array(self.xi)))
-        if interval is None:
-            note = "The tail has no mean, as xi is at least 1." if self.xi >= 1 else ""
-            return Estimate(value, method="GPD", note=note)
-        ends = shortfall_interval(self._surface(), height, confidence)
-        return profile_estimate(value, self.threshold + self.sigma * ends, confidence)
+        estimate = self._level(self.threshold, height, interval, confidence, shortfall_interval)
+        if self.xi >= 1:
+            return replace(estimate, note="With xi of 1 or more the tail has no finite mean.")
+        return estimate
 
     def loss_probability(
-        self, loss: float, *, interval: Interval = "profile", confidence: float = 0.95
+        self, loss: float, *, interval: Method | None = "profile", confidence: float = 0.95
     ) -> Estimate:
         """The probability that one period's loss passes ``loss``: the formula of `fit_gpd`."""
         if not isinstance(loss, Real) or not 0 < float(loss) < math.inf:
             raise InputError(f"loss must be a positive size, as 0.1 for 10%, not {loss!r}.")
         self._check(interval, confidence)
         if loss < self.threshold:
-            return empirical.loss_probability(self._values, loss, interval and confidence)
+            return self._empirical(HillFit.loss_probability, loss, interval, confidence)
         z = (loss - self.threshold) / self.sigma
         y = float(reduced_variate(z, self.xi))
         value = self.k / self.n * math.exp(-y)
         note = "This loss lies beyond the end of the fitted tail." if y == math.inf else ""
         if interval is None:
-            return Estimate(value, method="GPD", note=note)
-        high, low = self.k / self.n * np.exp(-variate_interval(self._surface(), z, y, confidence))
-        return Estimate(value, low, min(high, 1.0), "profile", confidence, note)
+            return Estimate(value, method="maximum likelihood", note=note)
+        ends = variate_interval(self._surface(), z, y, interval, confidence)
+        high, low = self.k / self.n * np.exp(-ends)
+        return Estimate(value, low, min(high, 1.0), interval, confidence, note)
 
-    def interval(self, name: Literal["xi", "sigma"], *, confidence: float = 0.95) -> Estimate:
-        """A parameter with its profile-likelihood interval, whose ends may be infinite."""
+    def interval(
+        self,
+        name: Literal["xi", "sigma"],
+        *,
+        interval: Method | None = "profile",
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """A parameter with its interval."""
         check_choice("name", name, ("xi", "sigma"))
-        return self._parameter(name, self.threshold, confidence)
+        return self._parameter(name, self.threshold, interval, confidence)
 
     def cdf(self, excess: ArrayLike) -> Array:
         """The probability that a peak passes the threshold by at most ``excess``."""
@@ -252,10 +260,18 @@ class GpdFit(LikelihoodFit):
             y = -np.log1p(-as_probabilities(probability))
         return self.sigma * standard_level(y, self.xi)
 
-    def _check(self, interval: Interval, confidence: float) -> None:
-        check_choice("interval", interval, ("profile", None))
-        check_probability("confidence", confidence)
+    def _check(self, interval: Method | None, confidence: float) -> None:
+        check_interval(interval, confidence)
         self._require_convergence()
 
+    def _empirical(
+        self, measure: Callable[..., Estimate], at: float, method: Method | None, confidence: float
+    ) -> Estimate:
+        # With one point fewer, Hill's threshold is above this one, so its answer is empirical too.
+        hill = fit_hill(self._values, "upper", k=self.k - 1)
+        interval = {"profile": "iid", "blocks": "dependent", None: None}[method]
+        return measure(hill, at, interval=interval, confidence=confidence)
+
     def _surface(self) -> Surface:
-        return Surface(np.append(0.0, self.excesses.to_numpy() / self.sigma), self.xi, peaks=True)
+        x = self.excesses.to_numpy() / self.sigma
+        return Surface(x, self._positions / self.n, self.xi, peaks=True)

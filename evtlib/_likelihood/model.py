@@ -35,9 +35,9 @@ def reduced_variate(z: ArrayLike, xi: float) -> Array:
 
 def standard_level(y: ArrayLike, xi: ArrayLike) -> Array:
     """``(exp(xi y) - 1) / xi``: the inverse of `reduced_variate`."""
-    xi = _off_zero(xi)
-    with np.errstate(over="ignore"):
-        return np.expm1(xi * np.asarray(y)) / xi
+    xi = np.asarray(xi)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.where(xi == 0, y, np.expm1(xi * y) / xi)
 
 
 def log_likelihood(params: Array, x: Array, *, peaks: bool = False) -> Derivatives:
@@ -47,7 +47,8 @@ def log_likelihood(params: Array, x: Array, *, peaks: bool = False) -> Derivativ
     derivatives mean nothing, where a point lies outside the support.
     """
     n = x.shape[1] - peaks
-    xi, mu, log_sigma = _off_zero(params[:, [XI]]), params[:, [MU]], params[:, [LOG_SIGMA]]
+    xi, mu, log_sigma = params.T[:, :, None]
+    xi = np.where(xi == 0, 1e-100, xi)  # log1p is exact for tiny arguments, so this is the limit.
     in_first_sum, in_second_sum = np.ones((2, x.shape[1]))
     if peaks:
         in_first_sum[0], in_second_sum[0], in_second_sum[1:] = 0, n, 0
@@ -96,8 +97,3 @@ def _derivatives_of_y(xi: Array, sigma: Array, z: Array, y: Array) -> tuple[Arra
     first = [by_xi, by_mu, -q]
     second = [by_xi_twice, -q * by_mu, q_squared, -xi * by_mu**2, -r * by_mu, q * r]
     return np.array(first).swapaxes(0, 1), np.array(second).swapaxes(0, 1)
-
-
-def _off_zero(xi: ArrayLike) -> Array:
-    """log1p and expm1 are exact for tiny arguments, so a tiny xi gives the limit at zero."""
-    return np.where(np.equal(xi, 0), 1e-100, xi)

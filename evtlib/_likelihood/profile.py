@@ -15,6 +15,7 @@ import scipy
 from .._errors import ConvergenceError
 from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Array, Derivatives, log_likelihood
 from .newton import maximise
+from .search import SMALL_SAMPLE
 
 # A level is mu + sigma * height(xi). Return levels, VaR and expected shortfall are all levels.
 Height: TypeAlias = Callable[[Array], Array]
@@ -33,10 +34,14 @@ Solver: TypeAlias = Callable[[float, Array], Point]
 
 
 class Surface:
-    """The log-likelihood of one standardised sample, around its maximum."""
+    """The log-likelihood of one standardised sample, around its maximum.
 
-    def __init__(self, x: Array, xi: float, *, peaks: bool = False) -> None:
-        self.sample, self.peaks = x[None, :], peaks
+    ``times`` says when each value came, from 0 at the sample's start towards 1 at its end.
+    """
+
+    def __init__(self, x: Array, times: Array, xi: float, *, peaks: bool = False) -> None:
+        self.sample = (np.append(0.0, x) if peaks else x)[None, :]
+        self.times, self.peaks = times, peaks
         self.objective = partial(log_likelihood, peaks=peaks)
         self.best = np.array([xi, 0.0, 0.0])
         self.top = self.objective(self.best[None, :], self.sample)[0][0]
@@ -54,7 +59,7 @@ class Surface:
     def hold_level(self, level: float, height: Height, guess: Array) -> Point:
         """Maximise with ``mu + sigma * height(xi)`` held, by solving it for one parameter."""
         # Solving for mu would make it swing wildly with xi when the level is far out.
-        is_far = height(guess[[XI]])[0] > 1 and level > guess[MU]
+        is_far = height(guess[XI]) > 1 and level > guess[MU]
         solved = LOG_SIGMA if is_far else MU
 
         def objective(params: Array, sample: Array) -> Derivatives:
@@ -110,7 +115,7 @@ def _on_level(
 
 
 class Profile:
-    """The profile of one quantity. Each maximisation starts from the nearest one done so far.
+    """The profile of one quantity. Each maximisation starts from those done so far.
 
     ``origin`` is a value of the quantity inside the interval, usually the estimate, and
     ``guess`` the parameters there. The quantity should be on a scale where ``stride`` is a
@@ -124,22 +129,27 @@ class Profile:
     def at(self, value: float, retries: int = 8) -> Point:
         """The best point with the quantity held at ``value``."""
         if value not in self.known:
-            nearest = min(self.known, key=lambda known: abs(known - value))
-            point = self.solve(value, self.known[nearest].params)
-            if not point.settled:
+            point = self.solve(value, self._guess(value))
+            if not point.settled and point.params[XI] < XI_MAX:
                 if retries == 0:
                     raise ConvergenceError(
                         "The profile likelihood could not be followed this far from the "
                         "estimate. Use more values, or interval=None for the estimate alone."
                     )
+                nearest = min(self.known, key=lambda known: abs(known - value))
                 self.at((nearest + value) / 2, retries - 1)
                 return self.at(value, retries - 1)
             self.known[value] = point
         return self.known[value]
 
-    def end(self, limit: float, confidence: float) -> float:
+    def _guess(self, value: float) -> Array:
+        """Interpolate the parameters between the neighbours, or take the outermost's."""
+        values = sorted(self.known)
+        columns = np.transpose([self.known[known].params for known in values])
+        return np.array([np.interp(value, values, column) for column in columns])
+
+    def end(self, limit: float, critical: float) -> float:
         """Walk towards ``limit`` to the interval's end: infinite if it is not found on the way."""
-        critical = scipy.special.ndtri((1 + confidence) / 2)
 
         def overshoot(value: float) -> float:
             # The root of twice the drop is nearly linear, so the root search is short.
@@ -149,7 +159,7 @@ class Profile:
         while inside != limit:
             trial = inside + step if abs(step) < abs(limit - inside) else limit
             if overshoot(trial) > 0:
-                end = scipy.optimize.brentq(overshoot, inside, trial, xtol=1e-6)
+                end = scipy.optimize.brentq(overshoot, inside, trial, xtol=1e-5)
                 # An end that rests on the largest xi searched would be an artefact of it.
                 if self.at(end).params[XI] < XI_MAX:
                     return float(end)
@@ -179,12 +189,19 @@ def level_profile(surface: Surface, height: Height, guess: Array | None = None) 
 FAR = 200.0  # On the scales walked here, this is as good as infinite.
 
 
-def parameter_interval(surface: Surface, column: int, confidence: float) -> Array:
+def parameter_interval(surface: Surface, column: int, critical: float) -> Array:
     profile = parameter_profile(surface, column)
     limits = (XI_MIN, XI_MAX) if column == XI else (-FAR, FAR)
-    return np.array([profile.end(limit, confidence) for limit in limits])
+    return np.array([profile.end(limit, critical) for limit in limits])
 
 
-def level_interval(surface: Surface, height: Height, confidence: float) -> Array:
+def level_interval(surface: Surface, height: Height, critical: float) -> Array:
     profile = level_profile(surface, height)
-    return np.sinh([profile.end(-FAR, confidence), profile.end(FAR, confidence)])
+    # A far level is unbounded if xi is, which takes a small sample and is quicker to find out.
+    is_open = (
+        surface.sample.size < SMALL_SAMPLE
+        and height(np.array(XI_MAX)) > 1
+        and parameter_profile(surface, XI).end(XI_MAX, critical) == np.inf
+    )
+    high = np.inf if is_open else profile.end(FAR, critical)
+    return np.sinh([profile.end(-FAR, critical), high])
