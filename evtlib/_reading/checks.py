@@ -25,7 +25,7 @@ def suspicious(assets: list[Quotes]) -> list[str]:
         (
             _spikes,
             "a spike that reverses at once",
-            "If it is a bad tick, correct or delete that price; it would count as two extremes.",
+            "If it is a bad tick, correct or delete that price; if real, leave it.",
         ),
         (
             _jumps,
@@ -54,8 +54,8 @@ def suspicious(assets: list[Quotes]) -> list[str]:
 
 
 def frequency(days: np.ndarray) -> str:
-    gaps = np.diff(days).astype(int)
-    return list(FREQUENCIES)[_frequency_codes(np.median(gaps))] if len(gaps) else "one date"
+    """Name the commonest spacing of two or more dates."""
+    return list(FREQUENCIES)[np.bincount(_frequency_codes(np.diff(days).astype(int))).argmax()]
 
 
 def _frequency_codes(gaps: np.ndarray) -> np.ndarray:
@@ -90,8 +90,11 @@ def _jumps(days: np.ndarray, returns: np.ndarray) -> list[str]:
         size = abs(returns[at])
         distance = np.abs(np.log(SPLITS) - size)
         nearest = SPLITS[np.argmin(distance)]
-        # A third is lost in real crashes too, so three-for-two must match more closely.
-        is_split = distance.min() < (0.025 if nearest < 2 else 0.06)
+        is_split = distance.min() < 0.06
+        if nearest < 2:  # real crashes lose a third too, but not between calm days
+            others = np.delete(returns[max(at - 3, 0) : at + 4], min(at, 3))
+            is_calm = np.abs(others).max(initial=0) < size / 4
+            is_split = returns[at] < 0 and distance.min() < 0.04 and is_calm
         if at in spikes or at - 1 in spikes or not _stands_out(returns, at):
             continue
         if is_split or size > np.log(2.5):

@@ -1,6 +1,7 @@
 """Take each asset's dated values out of a table, accounting for every row that is left behind."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -29,13 +30,15 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
     keys = date_columns + ([] if layout.ticker is None else [layout.ticker])
     positions = [field.position for field in layout.fields]
     overflow = partial(_refuse_overflow, table, header)
-    cells = table.load(Request(header.start, keys, positions, len(header.titles), overflow))
+    neighbours = (cell for column in header.sample[:100] for cell in column)
+    fallback = options.decimal or (proven_mark(neighbours) if table.separator else None)
+    cells = table.load(
+        Request(header.start, keys, positions, len(header.titles), fallback, overflow)
+    )
     rows = header.start + np.arange(len(cells[keys[0]]))
     columns = {at: Column(table, layout.headings[at], cells.pop(at), rows) for at in list(cells)}
     dates = _read_date_columns([columns[at] for at in date_columns], options)
 
-    neighbours = (cell for column in header.sample[:30] for cell in column)
-    fallback = proven_mark(neighbours) if table.separator else None
     assets: list[Quotes] = []
     dropped: dict[str, set[int]] = {}
     marks, unused = set(), list(layout.unused)
@@ -56,7 +59,7 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
                     raise _only_words(column)
                 unused.append(field.heading)
                 continue
-            marks.add(numbers.mark)
+            marks.add(numbers.mark or fallback)
             assets += [
                 Quotes(
                     _name(table, layout, field, ticker),
@@ -174,7 +177,7 @@ def _split_by_ticker(
     spelt: dict[str, str] = {}
     merged = []
     for name, rows in zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
-        first = spelt.setdefault(name.casefold(), name)
+        first = spelt.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
         # Letter case tells two tickers apart only if both have prices on the same day.
         if first != name and not np.isin(days[rows], days[groups[first]]).any():
             merged.append(f"{quote(name)} as {quote(first)}")

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
+from .bulk import load_in_bulk
 from .dates import read_stamp
 from .notes import Notes, printable, quote
 from .numbers import is_number
@@ -86,7 +87,8 @@ def _open_text(path: Path, label: str, start: bytes, options: Options, notes: No
     separator = options.separator or max(_SEPARATORS, key=lambda s: _fit(first_lines, s))
 
     def load(request: Request) -> dict[int, np.ndarray]:
-        return collect(label, _rows(label, lines(), separator), request)
+        in_bulk = load_in_bulk(path, label, encoding, separator, request)
+        return in_bulk or collect(label, _rows(label, lines(), separator), request)
 
     preview = make_preview(_rows(label, lines(), separator))
     name = _SEPARATORS.get(separator, quote(separator))
@@ -112,7 +114,7 @@ def _refuse_other_text(label: str, text: str) -> None:
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         raise InputError(f"{label} is JSON, which begins {quote(text)}. {_SAVE}")
     if "\x00" in text.rstrip("\x00") or not text.strip("\x00"):
-        raise InputError(f"{label} is not a text file or an xlsx workbook. {_SAVE}")
+        raise InputError(f"{label} is not a text file or an xlsx workbook, or is damaged. {_SAVE}")
 
 
 def _unicode_encoding(path: Path, start: bytes) -> str | None:
@@ -133,7 +135,8 @@ def _unicode_encoding(path: Path, start: bytes) -> str | None:
 
 def _code_page(start: bytes) -> str:
     # A statistical detector has too few letters to go on in a file of digits. Headings do better.
-    return max(_CODE_PAGES, key=lambda encoding: _known_words(start, encoding))
+    possible = [page for page in _CODE_PAGES if "\ufffd" not in start.decode(page, "replace")[:-1]]
+    return max(possible, key=lambda encoding: _known_words(start, encoding))
 
 
 def _known_words(start: bytes, encoding: str) -> int:
@@ -154,7 +157,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, bool, int]:
     dated = [row for row in rows if any(map(read_stamp, row))]
     serial = [row for row in rows if read_stamp(row[0], serials=True)]
     priced = sum(sum(map(is_number, row)) > 0 for row in (dated or serial)[:20])
-    return len(dated or serial), priced, separator != " ", len(dated)
+    return len(dated or serial), priced, separator != " ", len(rows)
 
 
 def _rows(label: str, lines: Iterable[str], separator: str) -> Iterator[list[str]]:

@@ -128,7 +128,10 @@ def _title_row(above: dict[int, list[str]], candidates: list[int], date: int) ->
     """Choose the row of headings: the last one, unless it holds units, codes or a comment."""
     for at in reversed(candidates):
         if fold(above[at][date]) in DATE and not any(map(read_stamp, above[at][:20])):
-            return at
+            # Below yfinance's row of tickers, "Date" heads only its own column.
+            previous = above[at - 1] if at - 1 in candidates else above[at]
+            is_sparse = sum(map(bool, above[at])) <= sum(map(bool, previous)) / 2
+            return at - 1 if is_sparse and fold(previous[date]) in {*TICKER, "price"} else at
     for at in reversed(candidates):
         if fold(above[at][date]) == "name" and all(above[row][date] for row in candidates[-2:]):
             return at
@@ -164,9 +167,12 @@ def _titles_and_owners(
     if not is_fields(titles):
         return titles, nobody
     for row in earlier:
-        label, *names = [cell for cell in row if cell] or [""]
-        if fold(label) in TICKER and names:
-            return titles, ["", *row[1:]] if len(names) > 1 else [names[0]] * len(titles)
+        labels = [cell for cell in row if fold(cell) in TICKER]
+        names = [cell for cell in row if cell and cell not in labels]
+        if labels and len(names) == 1:
+            return titles, names * len(titles)
+        if labels and names:
+            return titles, ["" if cell in labels else cell for cell in row]
     fields = [fold(cell) for cell in others(titles) if fold(cell) not in DATE]
     named = [row for row in earlier if not is_fields(row)]
     if named and len(set(fields)) < len(fields):

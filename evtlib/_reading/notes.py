@@ -1,6 +1,7 @@
 """What the reader tells its user, as plain lines of bounded length."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -19,7 +20,8 @@ class Notes:
 
 def printable(text: object) -> str:
     """Return text as one trimmed line with no control character."""
-    return _UNSAFE.sub("\ufffd", " ".join(_INVISIBLE.sub("", str(text)).split()))
+    composed = unicodedata.normalize("NFC", _INVISIBLE.sub("", str(text)))
+    return _UNSAFE.sub("\ufffd", " ".join(composed.split()))
 
 
 def quote(text: object, longest: int = 60) -> str:

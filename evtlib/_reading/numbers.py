@@ -25,6 +25,7 @@ _BEFORE = re.compile(rf"\n([-+(]?){_CURRENCY}")
 _AFTER = re.compile(rf"{_CURRENCY}(?=\)?\n)")
 _NEGATIVE = re.compile(r"\n(?:\(([\d.,%]+)\)|([\d.,%]+)-)(?=\n)")
 _PADDING = re.compile("[ \t\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\ufeff'’\"=]")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－％−–", "0123456789.,-%--")
 _PLAIN = str.maketrans("", "", "0123456789.,-\n")
 
 
@@ -127,7 +128,7 @@ def _join(cells: list[str]) -> str:
 def _undress(text: str) -> str:
     """Remove padding, currency signs and the vendors' words for a missing price."""
     if text.translate(_PLAIN):
-        text = _PADDING.sub("", text).replace("−", "-").replace("–", "-")
+        text = _PADDING.sub("", text).translate(_FULL_WIDTH)
     text = _MISSING.sub("\n", text).replace("\n$", "\n")
     if text.translate(_PLAIN):
         text = _AFTER.sub("", _BEFORE.sub(r"\n\1", text))

@@ -32,6 +32,7 @@ class Request:
     keys: list[int]  # dates and tickers, which repeat
     values: list[int]
     width: int
+    decimal: str | None  # if the first rows prove it
     check_overflow: Callable[[int, Row], None]
 
 

@@ -2,6 +2,14 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
+from evtlib._reading import bulk
+
+
+@pytest.fixture(params=["careful", "bulk"])
+def either_way(request, monkeypatch):
+    """Run a test again with the short cut that large files take."""
+    if request.param == "bulk":
+        monkeypatch.setattr(bulk, "SMALLEST_BYTES", 0)
 
 
 @pytest.fixture

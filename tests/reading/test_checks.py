@@ -28,6 +28,10 @@ def test_the_crashes_of_1929_1987_2008_and_2020_raise_no_doubt():
     assert result.loc["1987-10-19", "dow"] == 1738.74
 
 
+def test_hong_kongs_fall_by_a_third_in_october_1987_is_not_taken_for_a_split(world):
+    assert evt.read_prices(world["hangseng"].loc["1987"]).attrs["warnings"] == ()
+
+
 @pytest.mark.parametrize("factor", [0.01, 0.5, 0.88, 1.15, 10])
 def test_a_bad_tick(prices, factor):
     prices["1996-05-15"] *= factor
@@ -75,7 +79,7 @@ def test_steady_low_frequencies_are_fine(prices, rule, name):
 
 def test_a_range_in_an_unknown_language_is_noticed(prices):
     frame = pd.DataFrame({"a": prices.shift(), "b": prices})
-    frame = frame.assign(c=frame.max(axis=1) * 1.002, d=frame.min(axis=1) * 0.998)
+    frame = frame.assign(c=(prices + frame["a"]) * 0.53, d=(prices + frame["a"]) * 0.48)
     with pytest.warns(evt.DataWarning, match="open, high, low and close"):
         evt.read_prices(frame.dropna())
 

@@ -10,7 +10,7 @@ import evtlib as evt
 from evtlib._reading import table
 from evtlib._reading.options import flag
 
-HEAD = "Date,Close\n2020-01-29,10\n"
+HEAD = "Date,Close\n2020-01-29,10.0\n"
 
 
 @pytest.mark.parametrize(
@@ -88,6 +88,11 @@ def test_an_error_names_the_option_that_settles_it(
         (HEAD + ",11\n2020-01-31,12\n", "line 3.*not a date"),
         ("Date,X\n13/01/2020,1\n14/01/2020,1\n01/15/2020,2\n", "line 4.*day first"),
         (HEAD + "2020-01-30,1,100.5\n", "line 3 has 3 cells under 2"),
+        ("Date,X\n2020-01-30,1,100.5\n2020-01-31,999.5\n", "line 2 has 3 cells under 2"),
+        (
+            'Date,Close,Note\n2020-01-29,1.5,"a\n2020-01-30,1.5,b"\n2020-01-31,1.5,\n',
+            "line 2.*quotation mark",
+        ),
         (HEAD + '2020-01-30,"11\n2020-01-31,12\n', "line 3.*quotation mark"),
         (HEAD + "2020-01-30,1e999\n", "line 3.*infinite"),
         (HEAD + "2020-01-30,1.5K\n", "line 3.*not a number"),
@@ -101,6 +106,7 @@ def test_an_error_names_the_option_that_settles_it(
         ),
     ],
 )
+@pytest.mark.usefixtures("either_way")
 def test_each_fault_has_its_own_message(read, content, message):
     with pytest.raises(evt.InputError, match=message):
         read(content)

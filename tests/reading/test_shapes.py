@@ -105,6 +105,9 @@ TWO_ASSETS = {
     "2020-01-31,A,3200.5\n2020-01-31,B,21\n2020-02-03,B,20.75\n2020-02-03,A,3180\n",
     "yfinance": "Price,Close,Close,Open,Open\nTicker,A,B,A,B\nDate,,,,\n"
     "2020-01-30,3150.25,20.5,1,1\n2020-01-31,3200.5,21,1,1\n2020-02-03,3180,20.75,1,1\n",
+    "yfinance with remarks": "Price,Close,Close,Open,Open,Remarks\nTicker,A,B,A,B,ok\n"
+    "Date,,,,,ok\n2020-01-30,3150.25,20.5,1,1,ok\n2020-01-31,3200.5,21,1,1,ok\n"
+    "2020-02-03,3180,20.75,1,1,ok\n",
     "yfinance by ticker": "Ticker,A,A,B,B\nPrice,Open,Close,Open,Close\nDate,,,,\n"
     "2020-01-30,1,3150.25,1,20.5\n2020-01-31,1,3200.5,1,21\n2020-02-03,1,3180,1,20.75\n",
     "bloomberg": "Start Date,1/30/2020\nEnd Date,2/3/2020\n\n,A,,B,\n"
@@ -124,12 +127,14 @@ TWO_ASSETS = {
 
 
 @pytest.mark.parametrize("shape", ONE_ASSET)
+@pytest.mark.usefixtures("either_way")
 def test_one_asset(read, holds, shape):
     name, text = ONE_ASSET[shape]
     holds(read(text), **{name: A})
 
 
 @pytest.mark.parametrize("shape", TWO_ASSETS)
+@pytest.mark.usefixtures("either_way")
 def test_two_assets(read, holds, shape):
     holds(read(TWO_ASSETS[shape]), A=A, B=B)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._reading import workbook
+from evtlib._reading import bulk, files, workbook
 
 A = [3150.25, 3200.5, 3180.0]
 DAYS = pd.to_datetime(["2020-01-30", "2020-01-31", "2020-02-03"])
@@ -69,6 +69,7 @@ def test_one_late_row_settles_the_date_order(read):
         ["3 150,25 €", "3\xa0200,50 €", "3\u202f180,00 €"],
         ["CHF 3'150.25", "3’200.50", "US$3180"],
         ["3.15025E+03", "+3200.5", ' ="3180" '],
+        ["３１５０．２５", "3200.5", "3180"],
     ],
 )
 def test_number_spellings(read, holds, prices):
@@ -105,15 +106,20 @@ def test_a_code_page_that_nothing_confirms_is_a_warning(read):
 
 @pytest.mark.filterwarnings("ignore::evtlib.DataWarning")
 @pytest.mark.parametrize("seed", range(12))
-def test_any_panel_survives_any_mix_of_habits(read, seed):
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_any_panel_survives_any_mix_of_habits(read, seed, in_bulk, monkeypatch):
+    if in_bulk:
+        monkeypatch.setattr(bulk, "SMALLEST_BYTES", 0)
+        monkeypatch.delattr(files, "collect")
     rng = np.random.default_rng(seed)
     dates = pd.bdate_range("1999-06-01", periods=400, name="date").as_unit("us")
     walks = np.exp(rng.normal(0, 0.01, (400, 3)).cumsum(axis=0) + rng.uniform(-4, 12, 3))
     panel = pd.DataFrame(walks, dates, ["X", "Y Z", "Ü"]).mask(rng.random((400, 3)) < 0.05)
     saved = panel.melt(ignore_index=False, var_name="symbol") if seed % 2 else panel
+    separator = rng.choice([",", ";", "\t"])
     text = saved.iloc[rng.permutation(len(saved))].to_csv(
-        sep=rng.choice([",", ";", "\t"]),
-        decimal=rng.choice([".", ","]),
+        sep=separator,
+        decimal="." if in_bulk and separator == "," else rng.choice([".", ","]),
         date_format=rng.choice(["%d/%m/%y", "%m/%d/%Y", "%d-%b-%y", "%Y%m%d"]),
         na_rep=rng.choice(["", "null", "#N/A N/A", "NA", "."]),
     )
