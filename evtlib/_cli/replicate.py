@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(summary(rows).to_string())
     checks = rows["self_check"].value_counts()
     print(
-        f"\nOf the figures that a paper's other figures determine, {checks.get('follows', 0)} "
+        f"\nOf the numbers that a paper's other numbers determine, {checks.get('follows', 0)} "
         f"follow from them and {checks.get('does not follow', 0)} do not."
     )
     if recorded := (rows["source"] == RECORDED).sum():

@@ -35,11 +35,11 @@ _SAME_SERIES = {
     r"(global/1//Japan|catastrophic/(1/all days|./upper.*|2/.*)/Nikkei)/.*": (
         "Our Nikkei lacks 21 October 1987, so that two days' gains merge into one."
     ),
-    r".*/(Japan|Nikkei)/.*": _VENDOR,
-    r"joint/[68]/.*/ARCH-LM": (
+    r".*(Japan|Nikkei)/.*": _VENDOR,
+    r"joint/6/.*/ARCH-LM": (
         "The paper's test appears not to subtract the mean before squaring. Ours does."
     ),
-    r"joint/(7/|[^/]*/clusters).*": _CLUSTERS,
+    r"joint/([78]/|[^/]*/clusters).*": _CLUSTERS,
     r"joint/.*(FTSE 100|portfolio).*": "Probably another vendor's FTSE 100, which we cannot check.",
 }
 

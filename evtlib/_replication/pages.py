@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..chapter import listed, note, say, table
-from .layout import like_paper
+from .layout import LINES, like_paper
 from .papers import PAPERS, read_published
 
 
@@ -24,10 +24,10 @@ def introduce(ledger: pd.DataFrame) -> None:
     checked = ledger[ledger["self_check"] != ""]
     say(
         f"We have nothing for {listed(lacking, most=9)}." if len(lacking) else "",
-        f"Of the paper's {len(ledger)} figures, {len(same)} are on series that we have: "
+        f"Of the paper's {len(ledger)} numbers, {len(same)} are on series that we have: "
         f"{_tally(same)}.",
         f"Another {len(stand_in)} meet a stand-in: {_tally(stand_in)}." if len(stand_in) else "",
-        f"Of {len(checked)} figures that the paper's other figures determine, "
+        f"Of {len(checked)} numbers that the paper's other numbers determine, "
         f"{sum(checked['self_check'] == 'follows')} follow from them.",
     )
 
@@ -47,21 +47,20 @@ def show_table(
     title = contents[part["paper"].iloc[0], f"Table {number}"]
     for panel, rows in part.groupby("panel", sort=False) if by_panel else [("", part)]:
         name = f"Table {number} ({panel})" if panel else f"Table {number}"
-        grid = like_paper(rows, across).rename(columns=_greek)
+        grid = like_paper(rows, across).rename(index=_greek, columns=_greek)
         table(grid, f"{name}. {title}. {units}".strip(), folded=folded)
     _explain(part)
 
 
 def show_quoted(ledger: pd.DataFrame) -> None:
-    """Show the figures that the paper gives in its text and not in a table."""
+    """Show the numbers that the paper gives in its text and not in a table."""
     part = ledger[ledger["table"] == "text"]
     places = part[["series", "panel", "quantity"]].to_numpy()
-    names = [", ".join(filter(None, place)).removeprefix("all markets, ") for place in places]
+    names = [", ".join(filter(None, place)) for place in places]
+    names = [name.removeprefix("all markets, ").removeprefix("portfolio, ") for name in names]
     grid = like_paper(part.assign(series=names, panel="", quantity="value"), "quantity")["value"]
-    lines = [
-        line for line in ("paper", "ours", "recorded", "implied") if line in grid.index.unique(1)
-    ]
-    table(grid.unstack().reindex(index=names, columns=lines).fillna(""), "Figures in the text.")
+    lines = [line for line in LINES if line in grid.index.unique(1)]
+    table(grid.unstack().reindex(index=names, columns=lines).fillna(""), "Numbers in the text.")
     _explain(part)
 
 
@@ -82,6 +81,6 @@ def _explain(part: pd.DataFrame) -> None:
     causes = part.loc[part["verdict"] == "differs", "cause"].value_counts(sort=False)
     lines = [f"{text} ({count})" for text, count in causes.items()]
     note(
-        f"{len(part)} figures: {_tally(part)}." + (" Why they differ:" if lines else ""),
+        f"{len(part)} numbers: {_tally(part)}." + (" Why they differ:" if lines else ""),
         details=lines,
     )
