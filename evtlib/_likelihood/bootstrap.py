@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import ConvergenceWarning
 from .._samples import Seed
 from .model import XI_MAX, XI_MIN, Array, log_likelihood
-from .newton import maximise
+from .newton import maximise_rows
 from .profile import Height
 
 CHUNK = 10_000  # Values fitted at once: few enough to stay in the processor's cache.
@@ -24,10 +24,10 @@ def bootstrap_level(
         rows = min(rows_per_chunk, resamples - done)
         samples = x[generator.integers(len(x), size=(rows, len(x)))]
         # The original fit is a close start, and its support holds every resample.
-        found = maximise(log_likelihood, np.tile([xi, 0.0, 0.0], (rows, 1)), samples, fixed=[])
-        shapes, mu, log_sigma = found.params.T
+        params, settled = maximise_rows(log_likelihood, np.array([xi, 0.0, 0.0]), samples)
+        shapes, mu, log_sigma = params.T
         levels.append(mu + np.exp(log_sigma) * height(shapes))
-        failed += int(np.sum(~found.settled | (shapes <= XI_MIN) | (shapes >= XI_MAX)))
+        failed += int(np.sum(~settled | (shapes <= XI_MIN) | (shapes >= XI_MAX)))
 
     # The refits that fail are the extreme ones, so leaving them out would narrow the interval.
     note = ""

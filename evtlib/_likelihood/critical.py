@@ -32,8 +32,7 @@ def critical_value(surface: Surface, slope: Array, method: Method, confidence: f
     independent = float(scipy.special.ndtri((1 + confidence) / 2))
     if method == "profile":
         return independent
-    hessian = surface.objective(surface.best[None, :], surface.sample)[2][0]
-    weights = np.linalg.solve(-hessian, slope)
+    weights = np.linalg.solve(-surface.hessian, slope)
     pulls = [_block_gradient(surface, block) @ weights for block in range(BLOCKS)]
     inflation = BLOCKS * np.var(pulls, ddof=1) / (slope @ weights)
     student = scipy.special.stdtrit(BLOCKS - 1, (1 + confidence) / 2)
@@ -51,8 +50,8 @@ def level_slope(height: Height, xi: float) -> Array:
 def _block_gradient(surface: Surface, block: int) -> Array:
     """One block's part in the gradient of the log-likelihood. The parts add up to zero."""
     inside = (surface.times * BLOCKS).astype(int) == block
-    x = surface.sample[:, np.append(True, inside) if surface.peaks else inside]
-    gradient = surface.objective(surface.best[None, :], x)[1][0]
+    x = surface.sample[np.append(True, inside) if surface.peaks else inside]
+    gradient = surface.objective(surface.best, x=x)[1]
     if surface.peaks:  # The block expects an equal share of the peaks, not the number that it has.
         gradient[MU] += inside.sum() - len(inside) / BLOCKS
     return gradient

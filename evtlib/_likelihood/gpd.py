@@ -65,7 +65,7 @@ def fit_gpd(
     ('0.26 [0.08, 0.48]', '10.4% [8.4%, 14.5%]')
     """
     series = tail_values(as_returns(returns), tail)
-    values = series.to_numpy()
+    values = series.to_numpy(copy=True)
     threshold, positions = _choose_peaks(values, threshold, k)
     excesses = values[positions] - threshold
     x = np.sort(excesses)
@@ -82,7 +82,7 @@ def fit_gpd(
     xi, sigma = found.params[XI], spread * math.exp(found.params[LOG_SIGMA])
     xi_se = log_sigma_se = math.inf
     if not found.problem:
-        information = -found.hessian[[XI, LOG_SIGMA]][:, [XI, LOG_SIGMA]]
+        information = -found.hessian[::2, ::2]  # of xi and log sigma
         xi_se, log_sigma_se = np.sqrt(np.linalg.inv(information).diagonal())
     return GpdFit(
         xi=float(xi),
@@ -96,8 +96,10 @@ def fit_gpd(
         loglik=found.value + k - k * math.log(spread),  # Adding k removes the Poisson term.
         converged=not found.problem,
         problem=found.problem,
-        excesses=pd.Series(excesses, index=series.index[positions], name=series.name),
-        _values=values.copy(),
+        excesses=pd.Series(
+            excesses, index=series.index.take(positions), name=series.name, copy=False
+        ),
+        _values=values,
         _positions=positions,
     )
 

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[np.float64]
 Derivatives: TypeAlias = tuple[Array, Array, Array]  # value, gradient, Hessian
 
-XI, MU, LOG_SIGMA = 0, 1, 2  # the columns of an array of parameters
+XI, MU, LOG_SIGMA = 0, 1, 2  # the order of the parameters
 
 # The likelihood has no maximum over all xi: it is unbounded below -1, and again for very large xi.
 XI_MIN, XI_MAX = -0.99, 4.0
@@ -41,41 +41,43 @@ def standard_level(y: ArrayLike, xi: ArrayLike) -> Array:
 
 
 def log_likelihood(params: Array, x: Array, *, peaks: bool = False) -> Derivatives:
-    """The log-likelihood of each row of ``x`` at the same row of ``params``.
+    """The log-likelihood of a sample, or of each row of ``x`` at the same row of ``params``.
 
-    With ``peaks``, each row of ``x`` begins with the threshold. The value is -inf, and the
-    derivatives mean nothing, where a point lies outside the support.
+    With ``peaks``, the sample begins with the threshold. The value is -inf, and the derivatives
+    mean nothing, where a point lies outside the support.
     """
-    n = x.shape[1] - peaks
-    xi, mu, log_sigma = params.T[:, :, None]
-    xi = np.where(xi == 0, 1e-100, xi)  # log1p is exact for tiny arguments, so this is the limit.
-    in_first_sum, in_second_sum = np.ones((2, x.shape[1]))
-    if peaks:
-        in_first_sum[0], in_second_sum[0], in_second_sum[1:] = 0, n, 0
+    # Transposed, the same lines serve one sample or many.
+    (xi, mu, log_sigma), x = params.T, np.ascontiguousarray(x.T)
+    xi = xi + 1e-100  # log1p is exact for tiny arguments, so this gives the limit at xi = 0.
+    first = 1 if peaks else 0
+    n = len(x) - first
 
-    # A trial step may leave the support. That is caught below, by the value.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # A trial step may leave the support: see the last line.
         sigma = np.exp(log_sigma)
         z = (x - mu) / sigma
         y = np.log1p(xi * z) / xi
-        expected = in_second_sum * np.exp(-y)
-        sum_y = y @ in_first_sum
-        value = -n * log_sigma[:, 0] - (1 + xi[:, 0]) * sum_y - expected.sum(axis=1)
+        expected = np.exp(-y)
+        slope = expected - (1 + xi)  # of the log-likelihood, by each y
+        if peaks:
+            expected[0], expected[1:] = n * expected[0], 0
+            slope[0], slope[1:] = expected[0], -(1 + xi)
+        sum_y = y[first:].sum(axis=0)
+        value = -n * log_sigma - (1 + xi) * sum_y - expected.sum(axis=0)
 
         # The chain rule, through y.
         dy, d2y = _derivatives_of_y(xi, sigma, z, y)
-        slope = (expected - (1 + xi) * in_first_sum)[:, :, None]
-        gradient = (dy @ slope)[:, :, 0]
-        hessian = (d2y @ slope)[:, _SYMMETRIC, 0] - (dy * expected[:, None]) @ dy.mT
+        gradient = np.einsum("in...,n...->i...", dy, slope)
+        hessian = np.einsum("in...,n...->i...", d2y, slope)[_SYMMETRIC]
+        hessian -= np.einsum("in...,jn...->ij...", dy * expected, dy)
 
         # xi and sigma also appear outside y.
-        gradient[:, XI] -= sum_y
-        gradient[:, LOG_SIGMA] -= n
-        sum_dy = dy @ in_first_sum
-        hessian[:, XI, :] -= sum_dy
-        hessian[:, :, XI] -= sum_dy
-        valid = np.isfinite(value + hessian.sum(axis=(1, 2)))
-    return np.where(valid, value, -np.inf), gradient, hessian
+        gradient[XI] -= sum_y
+        gradient[LOG_SIGMA] -= n
+        sum_dy = dy[:, first:].sum(axis=1)
+        hessian[XI] -= sum_dy
+        hessian[:, XI] -= sum_dy
+        valid = np.isfinite(value + hessian.sum(axis=(0, 1)))
+    return np.where(valid, value, -np.inf), gradient.T, hessian.T
 
 
 # Where each of the six distinct second derivatives stands in the Hessian.
@@ -89,11 +91,11 @@ def _derivatives_of_y(xi: Array, sigma: Array, z: Array, y: Array) -> tuple[Arra
     q_squared = q * q
     by_xi = (q - y) / xi
     by_xi_twice = (q_squared + 2 * by_xi) / -xi
-    near_zero = np.abs(xi) < 1e-6
+    near_zero = abs(xi) < 1e-6
     if near_zero.any():  # Those two are 0/0 at xi = 0, so use the Taylor series of y there.
         by_xi_twice = np.where(near_zero, 2 / 3 * q * q_squared, by_xi_twice)
         by_xi = np.where(near_zero, -(q_squared + xi * by_xi_twice) / 2, by_xi)
     by_mu = r / -sigma
     first = [by_xi, by_mu, -q]
     second = [by_xi_twice, -q * by_mu, q_squared, -xi * by_mu**2, -r * by_mu, q * r]
-    return np.array(first).swapaxes(0, 1), np.array(second).swapaxes(0, 1)
+    return np.array(first), np.array(second)

@@ -14,7 +14,7 @@ import scipy
 
 from .._errors import ConvergenceError
 from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Array, Derivatives, log_likelihood
-from .newton import maximise
+from .newton import Objective, maximise
 from .search import SMALL_SAMPLE
 
 # A level is mu + sigma * height(xi). Return levels, VaR and expected shortfall are all levels.
@@ -40,39 +40,36 @@ class Surface:
     """
 
     def __init__(self, x: Array, times: Array, xi: float, *, peaks: bool = False) -> None:
-        self.sample = (np.append(0.0, x) if peaks else x)[None, :]
+        self.sample = np.append(0.0, x) if peaks else x
         self.times, self.peaks = times, peaks
-        self.objective = partial(log_likelihood, peaks=peaks)
+        self.objective = partial(log_likelihood, x=self.sample, peaks=peaks)
         self.best = np.array([xi, 0.0, 0.0])
-        self.top = self.objective(self.best[None, :], self.sample)[0][0]
+        self.top, _, self.hessian = self.objective(self.best)
         # About two standard errors of any parameter.
         self.stride = min(2.5 / math.sqrt(len(x)), 0.3)
 
-    def hold_parameter(self, column: int, value: float, guess: Array) -> Point:
+    def hold_parameter(self, which: int, value: float, guess: Array) -> Point:
         """Maximise with one parameter held."""
         start = guess.copy()
-        start[column] = value
+        start[which] = value
         # The GPD's sigma is the scale at the threshold, so its mu stays there.
-        fixed = [column, MU] if self.peaks else [column]
-        return self._climb(self.objective, start, fixed, widen=column != LOG_SIGMA)
+        fixed = [which, MU] if self.peaks else [which]
+        return self._climb(self.objective, start, fixed, widen=which != LOG_SIGMA)
 
     def hold_level(self, level: float, height: Height, guess: Array) -> Point:
         """Maximise with ``mu + sigma * height(xi)`` held, by solving it for one parameter."""
         # Solving for mu would make it swing wildly with xi when the level is far out.
         is_far = height(guess[XI]) > 1 and level > guess[MU]
         solved = LOG_SIGMA if is_far else MU
-
-        def objective(params: Array, sample: Array) -> Derivatives:
-            return _on_level(self.objective, params, sample, level, height, solved)
-
+        objective = partial(_on_level, self.objective, level, height, solved)
         return self._climb(objective, guess.copy(), [solved], widen=False)
 
-    def _climb(
-        self, objective: Callable[..., Derivatives], start: Array, fixed: list[int], *, widen: bool
-    ) -> Point:
+    def _climb(self, objective: Objective, start: Array, fixed: list[int], *, widen: bool) -> Point:
+        free = np.ones(3)
+        free[fixed] = 0
         for _ in range(60):
-            found = maximise(objective, start[None, :], self.sample, fixed)
-            if found.value[0] > -np.inf:
+            found = maximise(objective, start, free)
+            if found.value > -np.inf:
                 break
             # The start left a point outside the support, which a larger sigma or a xi nearer
             # to zero widens.
@@ -80,36 +77,31 @@ class Surface:
                 start[LOG_SIGMA] += 0.2
             else:
                 start[XI] *= 0.8
-        return Point(found.params[0], self.top - found.value[0], bool(found.settled[0]))
+        return Point(found.params, float(self.top - found.value), found.settled)
 
 
 def _on_level(
-    objective: Callable[..., Derivatives],
-    params: Array,
-    sample: Array,
-    level: float,
-    height: Height,
-    solved: int,
+    objective: Objective, level: float, height: Height, solved: int, params: Array
 ) -> Derivatives:
-    """Fill in the column ``solved`` of one row, in place, and differentiate by the other two."""
-    xi, mu, log_sigma = params[0]
+    """Fill in the parameter ``solved``, in place, and differentiate by the other two."""
+    xi, mu, log_sigma = params
     delta = 1e-5
     below, h, above = height(xi + np.array([-delta, 0, delta]))
     with np.errstate(all="ignore"):  # An impossible level ends as a value of -inf.
         if solved == MU:
-            params[0, MU] = level - np.exp(log_sigma) * h
+            params[MU] = level - np.exp(log_sigma) * h
         else:
-            params[0, LOG_SIGMA] = np.log((level - mu) / h)
-        value, gradient, hessian = objective(params, sample)
+            params[LOG_SIGMA] = np.log((level - mu) / h)
+        value, gradient, hessian = objective(params)
 
         # Implicit differentiation of the constraint, mu + sigma * h(xi) = level.
-        sigma = np.exp(params[0, LOG_SIGMA])
+        sigma = np.exp(params[LOG_SIGMA])
         dh, d2h = (above - below) / (2 * delta), (above - 2 * h + below) / delta**2
         normal = np.array([sigma * dh, 1, sigma * h])
         bend = sigma * np.array([[d2h, 0, dh], [0, 0, 0], [dh, 0, h]])
         jacobian = np.eye(3)
         jacobian[solved] -= normal / normal[solved]
-        hessian = jacobian.T @ (hessian - gradient[0, solved] / normal[solved] * bend) @ jacobian
+        hessian = jacobian.T @ (hessian - gradient[solved] / normal[solved] * bend) @ jacobian
         valid = np.isfinite(hessian.sum())
         return np.where(valid, value, -np.inf), gradient @ jacobian, hessian
 
@@ -170,9 +162,9 @@ class Profile:
         return math.copysign(math.inf, step)
 
 
-def parameter_profile(surface: Surface, column: int) -> Profile:
-    solve = partial(surface.hold_parameter, column)
-    return Profile(solve, surface.best[column], surface.best, surface.stride)
+def parameter_profile(surface: Surface, which: int) -> Profile:
+    solve = partial(surface.hold_parameter, which)
+    return Profile(solve, surface.best[which], surface.best, surface.stride)
 
 
 def level_profile(surface: Surface, height: Height, guess: Array | None = None) -> Profile:
@@ -182,16 +174,16 @@ def level_profile(surface: Surface, height: Height, guess: Array | None = None) 
         return surface.hold_level(math.sinh(value), height, guess)
 
     guess = surface.best if guess is None else guess
-    level = guess[MU] + math.exp(guess[LOG_SIGMA]) * height(guess[[XI]])[0]
+    level = guess[MU] + math.exp(guess[LOG_SIGMA]) * float(height(guess[XI]))
     return Profile(solve, math.asinh(level), guess, surface.stride)
 
 
 FAR = 200.0  # On the scales walked here, this is as good as infinite.
 
 
-def parameter_interval(surface: Surface, column: int, critical: float) -> Array:
-    profile = parameter_profile(surface, column)
-    limits = (XI_MIN, XI_MAX) if column == XI else (-FAR, FAR)
+def parameter_interval(surface: Surface, which: int, critical: float) -> Array:
+    profile = parameter_profile(surface, which)
+    limits = (XI_MIN, XI_MAX) if which == XI else (-FAR, FAR)
     return np.array([profile.end(limit, critical) for limit in limits])
 
 
@@ -199,7 +191,7 @@ def level_interval(surface: Surface, height: Height, critical: float) -> Array:
     profile = level_profile(surface, height)
     # A far level is unbounded if xi is, which takes a small sample and is quicker to find out.
     is_open = (
-        surface.sample.size < SMALL_SAMPLE
+        len(surface.sample) < SMALL_SAMPLE
         and height(np.array(XI_MAX)) > 1
         and parameter_profile(surface, XI).end(XI_MAX, critical) == np.inf
     )

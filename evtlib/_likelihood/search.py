@@ -1,17 +1,18 @@
 """Where the search for the maximum starts, and whether to believe where it ends."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Array, log_likelihood, standard_level
+from .model import XI, XI_MAX, XI_MIN, Array, log_likelihood, standard_level
 from .newton import maximise
 
 # Only small or odd samples have several local maxima, so only they pay for several starts.
 SMALL_SAMPLE = 50
 USUAL_SHAPES = (-0.4, 1.2)
-OTHER_STARTS = np.array([-0.5, 0.0, 1.0, XI_MAX])
+OTHER_STARTS = (-0.5, 0.0, 1.0, XI_MAX)
 
 
 class Maximum(NamedTuple):
@@ -23,11 +24,12 @@ class Maximum(NamedTuple):
 
 def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
     """Fit a sorted sample whose spread is about 1. With ``peaks``, x[0] is the threshold, 0."""
-    best = _best_of(x, _guess_shape(x, peaks), peaks)
+    best = _climb(x, _guess_shape(x, peaks), peaks)
     is_usual = USUAL_SHAPES[0] < best.params[XI] < USUAL_SHAPES[1]
     if best.problem or not is_usual or len(x) < SMALL_SAMPLE:
-        other = _best_of(x, OTHER_STARTS, peaks)
-        best = other if other.value > best.value + 1e-6 else best
+        for xi in OTHER_STARTS:
+            other = _climb(x, xi, peaks)
+            best = other if other.value > best.value + 1e-6 else best
 
     # With m of n values tied for smallest, a spike on them has infinite likelihood once
     # xi > (n - m) / m.
@@ -41,16 +43,10 @@ def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
     return best
 
 
-def _best_of(x: Array, shapes: Array, peaks: bool) -> Maximum:
-    samples = np.broadcast_to(x, (len(shapes), len(x)))
-    found = maximise(
-        partial(log_likelihood, peaks=peaks),
-        _starts(x, shapes, peaks),
-        samples,
-        fixed=[MU] if peaks else [],
-    )
-    row = found.value.argmax()
-    params, value = found.params[row], float(found.value[row])
+def _climb(x: Array, xi: float, peaks: bool) -> Maximum:
+    free = np.array([1, 0, 1] if peaks else [1, 1, 1])  # The GPD's mu is its threshold.
+    objective = partial(log_likelihood, x=x, peaks=peaks)
+    params, value, hessian, settled = maximise(objective, _start(x, xi, peaks), free)
     if params[XI] <= XI_MIN:
         problem = (
             "the likelihood keeps rising as xi falls to -1, as if the values were cut off at a "
@@ -61,41 +57,37 @@ def _best_of(x: Array, shapes: Array, peaks: bool) -> Maximum:
             f"the likelihood keeps rising as xi passes {XI_MAX:g}. Check for ties and bad "
             "ticks, or use more values"
         )
-    elif not found.settled[row]:
+    elif not settled:
         problem = "Newton's method did not settle. Check for ties and bad ticks"
     else:
         problem = ""
-    return Maximum(params, value, found.hessian[row], problem)
+    return Maximum(params, value, hessian, problem)
 
 
 # Three quantiles, equally spaced in y, give a start that no outlier can move.
-_Y = {False: np.array([-0.8, 0.8, 2.4]), True: np.array([0.0, 1.2, 2.4])}
+_Y = {False: (-0.8, 0.8, 2.4), True: (0.0, 1.2, 2.4)}
 
 
-def _quantiles(x: Array, peaks: bool) -> Array:
-    expected_above = np.exp(-_Y[peaks])
-    below = 1 - expected_above if peaks else np.exp(-expected_above)
-    return x[(below * len(x)).astype(int)]
+def _quantiles(x: Array, peaks: bool) -> list[float]:
+    expected_above = [math.exp(-y) for y in _Y[peaks]]
+    return [x[int(len(x) * (1 - e if peaks else math.exp(-e)))] for e in expected_above]
 
 
-def _guess_shape(x: Array, peaks: bool) -> Array:
+def _guess_shape(x: Array, peaks: bool) -> float:
     """The gaps between the three quantiles grow by the factor exp(xi * spacing)."""
     low, middle, high = _quantiles(x, peaks)
     if not low < middle < high:
-        return np.zeros(1)
-    xi = np.log((high - middle) / (middle - low)) / (_Y[peaks][1] - _Y[peaks][0])
-    return np.array([min(max(xi, -0.5), 2.0)])
+        return 0.0
+    xi = math.log((high - middle) / (middle - low)) / (_Y[peaks][1] - _Y[peaks][0])
+    return min(max(xi, -0.5), 2.0)
 
 
-def _starts(x: Array, xi: Array, peaks: bool) -> Array:
-    """For each xi, match two quantiles, then widen sigma until every point is in the support."""
+def _start(x: Array, xi: float, peaks: bool) -> Array:
+    """Match two quantiles, then widen sigma until every point is in the support."""
     low, middle, _ = _quantiles(x, peaks)
-    z_low, z_middle = standard_level(_Y[peaks][:2, None], xi)
+    z_low, z_middle = standard_level(_Y[peaks][:2], xi)
     sigma = (middle - low or 1.0) / (z_middle - z_low)
     mu = low - sigma * z_low
-    reach = np.maximum(xi * (mu - x[0]), xi * (mu - x[-1]))
+    reach = max(xi * (mu - x[0]), xi * (mu - x[-1]))
     # The last term keeps exp(-y) moderate at the smallest point.
-    sigma = np.maximum(sigma, np.maximum(1.1 * reach, (mu - x[0]) / 4))
-    starts = np.empty((len(xi), 3))
-    starts[:, XI], starts[:, MU], starts[:, LOG_SIGMA] = xi, mu, np.log(sigma)
-    return starts
+    return np.array([xi, mu, math.log(max(sigma, 1.1 * reach, (mu - x[0]) / 4))])
