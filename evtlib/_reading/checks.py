@@ -50,7 +50,7 @@ def suspicious(assets: list[Quotes]) -> list[str]:
             lines.append(
                 f"Also {what}: {listing(rest, 10)}. Read an asset alone to see all of its dates."
             )
-    return lines + _mixed_frequencies(assets) + _one_assets_range(assets)
+    return lines + _mixed_frequencies(assets) + _shifted_days(assets) + _one_assets_range(assets)
 
 
 def frequency(days: np.ndarray) -> str:
@@ -86,7 +86,7 @@ def _jumps(days: np.ndarray, returns: np.ndarray) -> list[str]:
     large = np.flatnonzero(np.abs(returns) > np.log(SPLITS[0]) - 0.05)
     spikes = _spike_positions(returns) if len(large) else []
     events = []
-    for at in sorted(large, key=lambda at: -abs(returns[at])):
+    for at in sorted(large.tolist(), key=lambda at: -abs(returns[at])):
         size = abs(returns[at])
         distance = np.abs(np.log(SPLITS) - size)
         nearest = SPLITS[np.argmin(distance)]
@@ -152,6 +152,23 @@ def _mixed_frequencies(assets: list[Quotes]) -> list[str]:
         return []
     named = ", ".join(f"{quote(name)} is {label}" for label, name in examples.items())
     return [f"The assets differ in frequency: {named}. Their returns cannot be compared."]
+
+
+def _shifted_days(assets: list[Quotes]) -> list[str]:
+    """Notice midnight in Europe or Asia written in UTC, which is the evening before."""
+    shifted = [
+        asset.name
+        for asset in assets
+        if asset.clocks.any()
+        and np.is_busday(asset.days, weekmask="Sun").sum() > max(3, 0.1 * len(asset.days))
+        and not np.is_busday(asset.days, weekmask="Fri Sat").any()
+    ]
+    if not shifted:
+        return []
+    return [
+        f"The dates of {quoted(shifted)} have times of day and include Sundays but no Fridays. "
+        "Unless the market trades so, they are a day early: convert them to its own time zone."
+    ]
 
 
 def _one_assets_range(assets: list[Quotes]) -> list[str]:

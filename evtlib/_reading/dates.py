@@ -51,7 +51,7 @@ class Stamp(NamedTuple):
 
 class Dates(NamedTuple):
     days: np.ndarray  # NaT where a row has no date
-    clocks: np.ndarray  # equal codes for equal times of day
+    clocks: np.ndarray  # a code for each time of day; 0 for none, or midnight
     description: str
 
 
@@ -151,7 +151,8 @@ def read_dates(column: Column, order: str | None) -> Dates:
     all_days = np.full(len(cells), np.datetime64("NaT", "D"))
     all_clocks = np.zeros(len(cells), dtype=np.int32)
     all_days[dated] = days
-    all_clocks[dated] = pd.factorize(np.array([stamp.clock for stamp in found], dtype=object))[0]
+    clocks = ["", *(stamp.clock if stamp.clock.strip("0:.") else "" for stamp in found)]
+    all_clocks[dated] = pd.factorize(np.array(clocks, dtype=object))[0][1:]
     return Dates(all_days[codes], all_clocks[codes], description)
 
 

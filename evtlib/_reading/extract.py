@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,7 +28,8 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
     header = read_header(table, options)
     layout = find_layout(table, header, options)
     date_columns = list(dict.fromkeys(field.date for field in layout.fields))
-    keys = date_columns + ([] if layout.ticker is None else [layout.ticker])
+    labels = {layout.ticker, *(field.position for field in layout.wordy)}
+    keys = date_columns + [at for at in labels if at is not None]
     positions = [field.position for field in layout.fields]
     overflow = partial(_refuse_overflow, table, header)
     neighbours = (cell for column in header.sample[:100] for cell in column)
@@ -37,6 +39,7 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
     )
     rows = header.start + np.arange(len(cells[keys[0]]))
     columns = {at: Column(table, layout.headings[at], cells.pop(at), rows) for at in list(cells)}
+    layout = _with_late_assets(layout, columns)
     dates = _read_date_columns([columns[at] for at in date_columns], options)
 
     assets: list[Quotes] = []
@@ -62,7 +65,7 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
             marks.add(numbers.mark or fallback)
             assets += [
                 Quotes(
-                    _name(table, layout, field, ticker),
+                    _name(table, layout, field, owner),
                     field.heading,
                     table,
                     numbers.percent_signs,
@@ -71,14 +74,14 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
                     numbers.values[chosen],
                     column.rows[chosen],
                 )
-                for ticker, chosen in groups.items()
+                for owner, chosen in groups.items()
             ]
 
     used = list(dict.fromkeys(asset.heading for asset in assets))
-    by_ticker = layout.ticker is not None and "" not in groups
+    ticker = None if layout.ticker is None or "" in groups else layout.headings[layout.ticker]
     lines = [
         f"values from {quoted(used)}"
-        + (f", assets from {quote(layout.headings[keys[-1]])}" if by_ticker else "")
+        + (f", assets from {quote(ticker)}" if ticker else "")
         + (f"; not used: {quoted(unused)}" if unused else ""),
         f"dates from {quote(layout.headings[keys[0]])}"
         + (" beside each asset" if len(date_columns) > 1 else "")
@@ -96,6 +99,24 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
         )
     notes.report += [f"{table.label}: {line}." for line in lines]
     return assets
+
+
+def _with_late_assets(layout: Layout, columns: dict[int, Column]) -> Layout:
+    """Take a column for an asset after all if prices follow its words, such as "not listed"."""
+    late = [
+        field
+        for field in layout.wordy
+        if sum(is_number(as_text(cell)) for cell in pd.unique(columns[field.position].cells)[:50])
+        > 10
+    ]
+    return replace(
+        layout,
+        fields=sorted(layout.fields + late, key=lambda field: field.position)
+        if late
+        else layout.fields,
+        ticker=None if layout.ticker in [field.position for field in late] else layout.ticker,
+        unused=[name for name in layout.unused if name not in [field.heading for field in late]],
+    )
 
 
 def _read_date_columns(columns: list[Column], options: Options) -> list[Dates]:

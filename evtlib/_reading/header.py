@@ -31,6 +31,11 @@ def read_header(table: Table, options: Options) -> Header:
     rows = [row + [""] * (width - len(row)) for row in table.preview]
     date = _find_date_column(table, rows, options)
     dated = [at for at, row in enumerate(rows) if read_stamp(row[date], serials=True)]
+    if len(dated) == 1 and width > 2 and all(map(read_stamp, rows[dated[0]][-2:])):
+        raise InputError(
+            f"{table.locate(dated[0])} has dates across the top. Transpose the table, so that "
+            "each row is a date."
+        )
     start = _find_start(rows, dated, date)
     sample = [rows[at] for at in dated if at >= start][:_SAMPLE_ROWS]
     above = {

@@ -34,6 +34,7 @@ class Layout:
     fields: list[Field]  # the columns to read
     ticker: int | None
     ticker_is_guess: bool
+    wordy: list[Field]  # begin with words, but may yet turn out to be assets
     unused: list[str]
 
 
@@ -66,7 +67,13 @@ def find_layout(table: Table, header: Header, options: Options) -> Layout:
             raise _which_column(table, chosen)
     used = {ticker, *(field.position for field in chosen), *(field.date for field in chosen)}
     unused = [headings[at] for at, kind in enumerate(kinds) if at not in used and kind != "empty"]
-    return Layout(headings, chosen, ticker, is_guess, list(dict.fromkeys(unused)))
+    is_wide = not options.columns and not any(field.word or field.owner for field in chosen)
+    wordy = [
+        Field(at, chosen[0].date, headings[at], "", "")
+        for at, kind in enumerate(kinds)
+        if is_wide and (kind == "text" or (kind == "ticker" and is_guess))
+    ]
+    return Layout(headings, chosen, ticker, is_guess, wordy, list(dict.fromkeys(unused)))
 
 
 def _kind(title: str, cells: list[str]) -> str:
@@ -216,6 +223,12 @@ def _requested(table: Table, fields: list[Field], columns: tuple[str, ...]) -> l
 
 
 def _best(table: Table, header: Header, fields: list[Field]) -> list[Field]:
+    # In every language, investing.com has date, price, open, high, low, volume and change in %.
+    in_percent = [at for at, title in enumerate(header.titles) if "%" in title]
+    is_investing = in_percent in ([5], [6]) and len(header.titles) == in_percent[0] + 1
+    has_price = any(field.word in words.ADJUSTED | words.CLOSE | words.PRICE for field in fields)
+    if is_investing and not has_price and fields[0].position == 1 and _has_range(header.sample):
+        return [replace(fields[0], word="price")]
     by_asset = defaultdict(list)
     for field in fields:
         by_asset[field.owner, field.date].append(field)
@@ -226,6 +239,14 @@ def _best(table: Table, header: Header, fields: list[Field]) -> list[Field]:
         ]
         chosen += _best_of_asset(table, group, filled)
     return chosen
+
+
+def _has_range(sample: list[list[str]]) -> bool:
+    """Say if the fourth and fifth columns bound the second, comparing numbers by their digits."""
+    price, high, low = (
+        [int("0" + re.sub("[^0-9]", "", c)[:30]) for c in sample[at]] for at in (1, 3, 4)
+    )
+    return sum(b <= a <= c for a, b, c in zip(price, low, high, strict=True)) > 0.8 * len(price)
 
 
 def _best_of_asset(

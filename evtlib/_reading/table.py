@@ -172,5 +172,7 @@ def _cells(array: Any) -> np.ndarray:
         return np.asarray(array.to_numpy(dtype=float, na_value=np.nan))
     if isinstance(array.dtype, pd.PeriodDtype):
         array = array.to_timestamp(how="end").normalize()
+    if array.dtype.kind == "O":
+        return np.fromiter(map(as_cell, array.to_numpy(dtype=object)), object, len(array))
     codes, distinct = pd.factorize(array)
     return np.array([*map(as_cell, distinct), ""], dtype=object)[codes]

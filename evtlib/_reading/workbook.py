@@ -5,18 +5,20 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._errors import InputError
+from .bulk import sheet_in_bulk
 from .dates import read_stamp
 from .notes import Notes, printable, quote, quoted
 from .numbers import is_number
 from .options import Options, spell
-from .table import MAX_BYTES, PREVIEW_ROWS, Row, Table, as_cell, collect, make_preview
+from .table import MAX_BYTES, PREVIEW_ROWS, Request, Row, Table, as_cell, collect, make_preview
 
 _DAYS_FROM_1900_TO_1904 = 1462
 
@@ -46,6 +48,8 @@ def open_workbook(path: Path, label: str, options: Options, notes: Notes) -> lis
                 BytesIO(path.read_bytes()), read_only=True, data_only=True, keep_links=False
             )
     sheets = {printable(sheet.title): sheet for sheet in book.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # many programs declare a sheet's size wrongly
     offset = _DAYS_FROM_1900_TO_1904 if book.epoch.year == 1904 else 0
     titles = _choose(sheets, label, options)
     unread = [title for title in sheets if title not in titles]
@@ -53,9 +57,10 @@ def open_workbook(path: Path, label: str, options: Options, notes: Notes) -> lis
         f"{label}: read sheet {quoted(titles)}{f', not {quoted(unread)}' if unread else ''}."
     )
     if len(titles) == 1:
-        return [_table(sheets[titles[0]], label, printable(path.stem), offset)]
+        return [_table(path, sheets[titles[0]], label, printable(path.stem), offset)]
     return [
-        _table(sheets[title], f"{label}, sheet {quote(title)}", title, offset) for title in titles
+        _table(path, sheets[title], f"{label}, sheet {quote(title)}", title, offset)
+        for title in titles
     ]
 
 
@@ -84,37 +89,35 @@ def _choose(sheets: dict[str, Any], label: str, options: Options) -> list[str]:
 
 
 def _holds_prices(sheet: Any, label: str) -> bool:
-    rows = [row[:30] for row in make_preview(_rows(sheet, label, set()))]
+    rows = [row[:30] for row in make_preview(_rows(sheet.values, label, set()))]
     dated = [row for row in rows if any(read_stamp(cell, serials=True) for cell in row)]
     return sum(any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in dated) > 1
 
 
-def _table(sheet: Any, label: str, stem: str, serial_offset: int) -> Table:
-    sheet.reset_dimensions()  # many programs declare a sheet's size wrongly
+def _table(path: Path, sheet: Any, label: str, stem: str, serial_offset: int) -> Table:
     with _explained(label), closing(sheet.iter_rows()) as first_rows:
-        percent_columns = {
+        in_percent = {
             position
             for row in islice(first_rows, PREVIEW_ROWS)
             for position, cell in enumerate(row)
             if isinstance(cell.value, float) and "%" in cell.number_format.replace('"%"', "")
         }
-    rows = partial(_rows, sheet, label, percent_columns)
-    return Table(
-        label,
-        stem,
-        make_preview(rows()),
-        lambda request: collect(label, rows(), request),
-        serial_offset=serial_offset,
-    )
+
+    def load(request: Request) -> dict[int, np.ndarray]:
+        with _explained(label):
+            raw = sheet_in_bulk(path, sheet.title) or sheet.values
+        return collect(label, _rows(raw, label, in_percent), request)
+
+    preview = make_preview(_rows(sheet.values, label, in_percent))
+    return Table(label, stem, preview, load, serial_offset=serial_offset)
 
 
-def _rows(sheet: Any, label: str, percent_columns: set[int]) -> Iterator[Row]:
-    sheet.reset_dimensions()
+def _rows(raw: Iterator[Row], label: str, in_percent: set[int]) -> Iterator[Row]:
     with _explained(label):
-        for values in sheet.iter_rows(values_only=True):
+        for values in raw:
             row = list(map(as_cell, values))
             # A cell that shows 1.5% holds 0.015. Pass on what its author saw.
-            for position in percent_columns:
+            for position in in_percent:
                 if position < len(row) and isinstance(cell := row[position], float):
                     row[position] = f"{100 * cell:.15e}%"
             yield row

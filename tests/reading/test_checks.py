@@ -84,6 +84,10 @@ def test_a_range_in_an_unknown_language_is_noticed(prices):
         evt.read_prices(frame.dropna())
 
 
+def test_local_midnight_written_in_utc(prices):
+    assert "a day early" in only_warning(prices.tz_localize("Asia/Tokyo").tz_convert("UTC"))
+
+
 def test_a_wide_panel_gives_few_lines(prices):
     prices["1996-05-15"] *= 10
     panel = pd.DataFrame(np.outer(prices, np.arange(1, 101)), prices.index).add_prefix("S")

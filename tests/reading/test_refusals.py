@@ -73,6 +73,7 @@ def test_an_error_names_the_option_that_settles_it(
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old Excel file \(xls\)"),
         (bytes(range(256)), "not a text file"),
         (HEAD, "only one price"),
+        ("Asset,2020-01-30,2020-01-31\nA,1,2\nB,3,4\n", "Transpose"),
         ("Date\n2020-01-30\n2020-01-31\n", "no column of prices"),
         ("Date,Close\n2020-01-30,null\n2020-01-31,null\n", "every price is missing"),
         ("Date,Close\n2020-01-30,up\n2020-01-31,down\n", "line 2.*not a number"),

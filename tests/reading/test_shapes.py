@@ -46,6 +46,13 @@ ONE_ASSET = {
         '"31.01.2020","3.200,50","1","9","1","","1,60%"\n'
         '"30.01.2020","3.150,25","1","9","1","3K","0,10%"\n',
     ),
+    "investing.com in Vietnamese": (
+        "acme",
+        '"Ngày","Lần cuối","Mở","Cao","Thấp","KL","% Thay đổi"\n'
+        '"03/02/2020","3,180.00","3,190.00","3,300.00","3,100.00","1.2M","-0.64%"\n'
+        '"31/01/2020","3,200.50","3,190.00","3,300.00","3,100.00","","1.60%"\n'
+        '"30/01/2020","3,150.25","3,190.00","3,300.00","3,100.00","3K","0.10%"\n',
+    ),
     "stooq in Polish": (
         "acme",
         "Data,Otwarcie,Najwyzszy,Najnizszy,Zamkniecie,Wolumen\n2020-01-30,1,9,1,3150.25\n"
@@ -182,6 +189,16 @@ def test_an_asset_that_starts_far_down_is_kept_and_late_notes_are_not(read):
     prices = read(frame.to_csv())
     assert list(prices) == ["old", "new"]
     assert prices["new"].dropna().tolist() == B
+
+
+def test_an_asset_that_begins_with_unknown_words_is_not_taken_for_notes():
+    frame = pd.DataFrame(
+        {"new": ["not listed"] * 60 + list(range(100, 140)), "old": range(200, 300)}
+    )
+    frame = frame.assign(tags=[["a"]] * 100).set_index(pd.bdate_range("2020", periods=100))
+    with pytest.raises(evt.InputError, match="row 1, column 'new': 'not listed' is not a number"):
+        evt.read_prices(frame)
+    assert evt.read_prices(frame, missing="not listed").count().to_dict() == {"new": 40, "old": 100}
 
 
 def test_several_sources_are_joined_on_their_dates(tmp_path, holds):

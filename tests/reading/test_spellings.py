@@ -142,6 +142,7 @@ def save_workbook(path, **sheets):
 ROWS = [["Date", "Close"], *zip(DAYS.to_pydatetime(), A, strict=True)]
 
 
+@pytest.mark.usefixtures("either_way")
 def test_a_workbook_with_a_cover_sheet_and_mixed_cells(tmp_path, holds):
     rows = [
         ["My prices"],
@@ -157,6 +158,7 @@ def test_a_workbook_with_a_cover_sheet_and_mixed_cells(tmp_path, holds):
     holds(evt.read_prices(path), acme=A)
 
 
+@pytest.mark.usefixtures("either_way")
 def test_prices_on_several_sheets_need_a_choice(tmp_path, holds):
     path = save_workbook(tmp_path / "acme.xlsx", One=ROWS, Two=ROWS)
     with pytest.raises(evt.InputError, match=r"'One', 'Two'.*--sheets"):
@@ -167,6 +169,7 @@ def test_prices_on_several_sheets_need_a_choice(tmp_path, holds):
     holds(evt.read_prices(path, sheets=["One", "Two"]), One=A, Two=A)
 
 
+@pytest.mark.usefixtures("either_way")
 def test_cells_formatted_as_percent_are_not_divided_twice(tmp_path):
     rows = [["Date", "Return %"], *zip(ISO, [0.01, -0.02, 0.005], strict=True)]
     book = openpyxl.load_workbook(path := save_workbook(tmp_path / "acme.xlsx", Data=rows))
@@ -175,6 +178,30 @@ def test_cells_formatted_as_percent_are_not_divided_twice(tmp_path):
     book.save(path)
     prices = evt.read_prices(path, values="log_returns")
     np.testing.assert_allclose(evt.log_returns(prices)["acme"], [0.01, -0.02, 0.005])
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("stray", ["F9", "XFD5000"])
+def test_a_table_in_the_middle_of_a_sheet_with_a_stray_cell(tmp_path, holds, stray):
+    path = tmp_path / "acme.xlsx"
+    pd.DataFrame(ROWS).to_excel(path, startrow=3, startcol=2, header=False, index=False)
+    book = openpyxl.load_workbook(path)
+    book.active[stray] = "checked"
+    book.save(path)
+    holds(evt.read_prices(path), acme=A)
+    if stray == "XFD5000":
+        assert bulk.sheet_in_bulk(path, book.active.title) is None
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("dates", [DAYS.to_pydatetime(), [42398, 42399, 42402]])
+def test_a_workbook_that_counts_days_from_1904(tmp_path, holds, dates):
+    book = openpyxl.Workbook()
+    book.epoch = datetime(1904, 1, 1)
+    for row in [["Date", "Close"], *zip(dates, A, strict=True)]:
+        book.active.append(row)
+    book.save(tmp_path / "acme.xlsx")
+    holds(evt.read_prices(tmp_path / "acme.xlsx"), acme=A)
 
 
 def test_a_workbook_is_refused_by_its_unpacked_size(tmp_path, monkeypatch):
