@@ -67,8 +67,7 @@ def fit_gpd(
     series = tail_values(as_returns(returns), tail)
     values = series.to_numpy(copy=True)
     threshold, positions = _choose_peaks(values, threshold, k)
-    excesses = values[positions] - threshold
-    x = np.sort(excesses)
+    x = np.sort(values[positions]) - threshold
     k = len(x)
     if x[0] == x[-1]:
         raise InsufficientDataError(
@@ -96,9 +95,7 @@ def fit_gpd(
         loglik=found.value + k - k * math.log(spread),  # Adding k removes the Poisson term.
         converged=not found.problem,
         problem=found.problem,
-        excesses=pd.Series(
-            excesses, index=series.index.take(positions), name=series.name, copy=False
-        ),
+        _labels=series.index,
         _values=values,
         _positions=positions,
     )
@@ -169,8 +166,8 @@ class GpdFit(LikelihoodFit):
         The shape and scale, and their standard errors from the observed information.
     threshold, k, n, tail
         u, the number of peaks, the number of returns, and the tail studied.
-    loglik, excesses
-        The log-likelihood of the excesses, and each peak less u, in order of time.
+    loglik
+        The log-likelihood of the excesses.
     converged, problem
         Whether the search found a maximum, and if not, why. Without one, the parameters are
         only where it stopped, and every method raises `ConvergenceError`.
@@ -187,9 +184,15 @@ class GpdFit(LikelihoodFit):
     loglik: float
     converged: bool
     problem: str
-    excesses: pd.Series = field(repr=False)
+    _labels: pd.Index = field(repr=False)
     _values: Array = field(repr=False)
     _positions: np.ndarray = field(repr=False)
+
+    @property
+    def excesses(self) -> pd.Series:
+        """Each peak less the threshold, in order of time."""
+        peaks = self._positions
+        return pd.Series(self._values[peaks] - self.threshold, self._labels[peaks])
 
     def value_at_risk(
         self, p: float, *, interval: Method | None = "profile", confidence: float = 0.95
