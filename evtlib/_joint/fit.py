@@ -63,8 +63,9 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> JointFit
     notes = []
     rejected, tested = count_rejections(frame, k)
     if rejected:
+        pairs = "this pair" if tested == 1 else f"{rejected} of the {tested} pairs tested"
         notes.append(
-            f"Asymptotic dependence is rejected for {rejected} of the {tested} pairs tested, so "
+            f"Asymptotic dependence is rejected for {pairs}, so "
             "far-out joint probabilities are likely to be overstated. Read them as cautious; "
             "evtlib.dependence_test shows the pairs."
         )
@@ -73,6 +74,11 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> JointFit
         notes.append(
             f"For {listed(frame.columns[margins.fallback[0]])} the usual estimate of the scale "
             "does not exist (3 M1² ≤ M2), so a = u M1 (1 - xi + M1)."
+        )
+    if (too_light := margins.ends_below(frame.to_numpy())).any():
+        notes.append(
+            f"The fitted tail of {listed(frame.columns[too_light])} ends below the largest "
+            "loss in the sample, so it is too light. Try another k."
         )
     seed = int(np.random.default_rng(rng).integers(2**63))
     return JointFit(

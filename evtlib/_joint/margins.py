@@ -36,6 +36,10 @@ class Margins:
         lowest, highest = np.where(end < 0, end, -np.inf), np.where(end > 0, end, np.inf)
         return np.clip(losses - self.b, lowest, highest)
 
+    def ends_below(self, losses: Array) -> NDArray[np.bool_]:
+        """Say of each asset whether its fitted tail ends below one of these losses."""
+        return ((self.xi < 0) & (losses.max(axis=0) > self.b - self.a / self.xi))[0]
+
     def standardise(self, losses: Array) -> Array:
         """Return ``Z = (1 + xi (X - b) / a)**(1 / xi)``, the inverse of `loss`."""
         # The ends of the support rightly give 0 and infinity.

@@ -51,12 +51,14 @@ def starica_distance(losses: Panel) -> pd.Series:
     """Return, by k, the mean distance of Stărică's ratio from 1, for s from 2/3 to 3/2.
 
     `fit_joint` takes the k with the least distance. The candidates are at most 40 values from K/3
-    to K, where ``K = min(n/3, 4 sqrt(n))``: further in, the rows are not a tail.
+    to K, where ``K = min(n/3, 4 sqrt(n))``: further in, the rows are not a tail. A k at which
+    some fitted tail ends below an observed loss is left out, unless that happens at every k.
 
     Examples
     --------
     >>> import evtlib as evt
-    >>> losses = np.random.default_rng(0).pareto(3, (90, 2))
+    >>> pareto = np.linspace(0, 1, 91)[1:] ** -0.5
+    >>> losses = np.c_[pareto, 2 * pareto]
     >>> evt.starica_distance(losses).index[[0, -1]].tolist()
     [10, 30]
     """
@@ -74,13 +76,16 @@ def distances(frame: pd.DataFrame) -> pd.Series:
     highest = max(MIN_K, int(min(n / 3, 4 * np.sqrt(n), positive - 1)))
     candidates = np.linspace(max(MIN_K, highest // 3), highest, MOST_CANDIDATES).round()
     ascending = np.sort(losses, axis=0)
-    found = {}
+    found, possible = {}, {}
     for k in np.unique(candidates).astype(int):
         if has_tail(top := ascending[-k - 1 :]).all():
-            found[k] = np.abs(_ratio(losses, moment_margins(top), NEAR_ONE) - 1).mean()
+            margins = moment_margins(top)
+            found[k] = np.abs(_ratio(losses, margins, NEAR_ONE) - 1).mean()
+            if not margins.ends_below(top).any():
+                possible[k] = found[k]
     if not found:
         fit_margins(frame, highest)  # raises, and names the column at fault
-    return pd.Series(found, name="distance").rename_axis("k")
+    return pd.Series(possible or found, name="distance").rename_axis("k")
 
 
 def _ratio(losses: Array, margins: Margins, s: Array) -> Array:

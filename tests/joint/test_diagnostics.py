@@ -103,3 +103,22 @@ def test_cluster_checks_refuse():
         evt.cluster_checks(maxima, [0.9])
     with pytest.raises(evt.InputError, match="cluster_maxima"):
         evt.cluster_checks(maxima.reset_index(drop=True), [0.1])
+
+
+def test_a_tail_that_ends_below_an_observed_loss_says_so():
+    column = np.r_[np.linspace(1, 2, 999), 2.05]
+    fit = evt.fit_joint(np.c_[column, column], k=300)
+    xi, _, a, b = fit.margins.iloc[0]
+    assert b - a / xi < column.max()
+    assert "ends below the largest loss" in fit.note
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.ModelWarning")
+def test_the_choice_of_k_avoids_tails_that_the_sample_refutes():
+    returns = evt.synchronise(evt.log_returns(evt.load_prices("ftse", "dax")))
+    maxima = evt.block_maxima(returns.loc["1991-08":"1998-07"], "month")
+    refuted = {
+        k for k in range(9, 29) if np.isinf(evt.fit_joint(maxima, k).standardise()).any(axis=None)
+    }
+    assert refuted
+    assert set(evt.starica_distance(maxima).index) == set(range(9, 29)) - refuted
