@@ -32,6 +32,12 @@ def maxima_in_blocks(
     """Draw the losses (or gains) through time, and mark the largest of each block.
 
     With ``last``, draw only that many blocks from the end, and shade every other one.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> ax = maxima_in_blocks(dax, "month", last=12)
     """
     check_choice("block", block, ("month", "quarter", "semester", "year"))
     values = tail_values(as_returns(returns), tail)
@@ -56,6 +62,13 @@ def return_levels(fit: GevFit, *, unit: str = "blocks", ax: Axes | None = None) 
     """Draw the fitted return level against its period, with a 95% band and the observed maxima.
 
     ``unit`` names the blocks on the axis, as in ``"months"``.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> fit = evt.fit_gev(evt.block_maxima(dax, "month"))
+    >>> ax = return_levels(fit, unit="months")
     """
     periods = np.geomspace(1.1, 4 * fit.n, 16)
     levels = [fit.return_level(period) for period in periods]
@@ -79,7 +92,16 @@ def return_levels(fit: GevFit, *, unit: str = "blocks", ax: Axes | None = None) 
 def gev_diagnostics(
     fit: GevFit, *, unit: str = "blocks", ax: np.ndarray | None = None
 ) -> np.ndarray:
-    """Draw the PP, QQ, density and return-level plots of a fit, on an array of four axes."""
+    """Draw the PP, QQ, density and return-level plots of a fit, on an array of four axes.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> fit = evt.fit_gev(evt.block_maxima(dax, "month"))
+    >>> gev_diagnostics(fit, unit="months").shape
+    (2, 2)
+    """
     observed = np.sort(fit.maxima)
     probabilities = fit.cdf(observed)
     if ax is None:
@@ -120,6 +142,13 @@ def profile_likelihood(
     """Draw a profile log-likelihood, and the cut that gives the 95% interval.
 
     ``"return_level"`` needs a ``period``, in blocks.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> fit = evt.fit_gev(evt.block_maxima(dax, "month"))
+    >>> ax = profile_likelihood(fit, "return_level", period=20)
     """
     check_choice("name", name, ("xi", "mu", "sigma", "return_level"))
     if name != "return_level":

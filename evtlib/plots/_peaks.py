@@ -30,6 +30,12 @@ def peaks(
     """Draw the losses (or gains) through time, and mark those beyond the threshold.
 
     With ``run``, shade the clusters of `evtlib.decluster_runs` and fill in only their peaks.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> ax = peaks(dax.loc["1997"], threshold=0.02, run=5)
     """
     clusters = _blocks.decluster_runs(
         returns, threshold=threshold, tail=tail, run=1 if run is None else run
@@ -57,6 +63,12 @@ def mean_excess(
     """Draw `evtlib.mean_excess` with its band, and the straight line that a ``fit`` implies.
 
     A fit that has not converged, or whose tail has no mean, implies no line.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> ax = mean_excess(dax, fit=evt.fit_gpd(dax))
     """
     excess = _blocks.mean_excess(returns, tail=tail)
     ax = axes(ax)
@@ -80,6 +92,12 @@ def parameter_stability(
 
     Both are constant wherever the GPD holds. The 95% band is the large-sample normal one of Smith
     (1987), which needs ξ > -1/2 and is left out elsewhere, as are fits that have not converged.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> ax = parameter_stability(evt.fit_gpd(dax, k=k) for k in range(30, 300, 30))
     """
     check_choice("name", name, ("xi", "scale"))
     rows = sorted((fit.threshold, fit.xi, fit.sigma, fit.k) for fit in fits if fit.converged)
@@ -106,7 +124,14 @@ def parameter_stability(
 
 
 def gpd_diagnostics(fit: GpdFit, *, ax: np.ndarray | None = None) -> np.ndarray:
-    """Draw a fit's QQ plot, and its tail with a 95% band, on an array of two axes."""
+    """Draw a fit's QQ plot, and its tail with a 95% band, on an array of two axes.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> qq, tail = gpd_diagnostics(evt.fit_gpd(dax))
+    """
     observed = fit.threshold + np.sort(fit.excesses)
     fitted = fit.threshold + fit.quantile(positions(fit.k))
     if ax is None:
@@ -137,6 +162,13 @@ def estimate_band(estimates: pd.Series, *, label: str = "", ax: Axes | None = No
     """Draw a Series of `evtlib.Estimate` against its index, with the intervals as a band.
 
     The band is left out where an end is missing or infinite.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
+    >>> shapes = {k: evt.fit_gpd(dax, k=k).interval("xi") for k in (50, 100, 200)}
+    >>> ax = estimate_band(pd.Series(shapes))
     """
     ax = axes(ax)
     value, low, high = np.array([(e.value, e.low, e.high) for e in estimates], dtype=float).T
