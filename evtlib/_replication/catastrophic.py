@@ -30,9 +30,10 @@ def recompute(returns: pd.DataFrame, published: Figures) -> Rows:
             lower = fit_gev(block_maxima(sample, block, tail="lower"))
             yield "text", block, series, {"blocks": upper.n}
             for name in PARAMETERS:
-                yield "2", block, series, with_ends(name, upper.interval(name))
+                yield "2", block, series, with_ends(name, upper.interval(name, interval="profile"))
             for tail, fit in (("lower", lower), ("upper", upper)):
-                yield "3", tail, series, with_ends(f"20-{block} level", fit.return_level(PERIOD))
+                level = fit.return_level(PERIOD, interval="profile")
+                yield "3", tail, series, with_ends(f"20-{block} level", level)
 
 
 def self_checks(published: Figures) -> Checks:

@@ -9,7 +9,7 @@ from .records import RECORDED
 from .verdicts import VERDICTS, decimals
 
 MARKS = {"reproduced": "✓", "close": "≈", "differs": "✗", "follows": "✓", "does not follow": "✗"}
-LINES = ("paper", "ours", "partly recorded", "recorded", "implied")
+LINES = ("paper", "ours", "ours†", "partly recorded", "recorded", "recorded†", "implied")
 _SPACE = "\u00a0"
 _BRACKETS = {"": "{}", "low": " [{},", "high": _SPACE + "{}]"}
 
@@ -45,7 +45,8 @@ def like_paper(part: pd.DataFrame, across: str) -> pd.DataFrame:
     """Lay out part of the ledger with a line for the paper, and ours beneath it.
 
     ``across`` names the field that runs along the top, or is ``"pair"`` for a matrix of pairs.
-    Standard errors, p-values and the ends of intervals go in brackets, as in print.
+    Standard errors, p-values and the ends of intervals go in brackets, as in print. A dagger
+    marks a line that stands wholly on stand-ins.
     """
     if across == "pair":
         pair = part["series"].str.partition(" / ")
@@ -55,8 +56,11 @@ def like_paper(part: pd.DataFrame, across: str) -> pd.DataFrame:
     across = "name" if across == "quantity" else across
     down = [name for name in ("panel", "series", "name") if name != across]
     down = [name for name in down if part[name].nunique() > 1] or down[-1:]
-    for row in part.to_dict("records"):
-        ours = "recorded" if row["source"] == RECORDED else "ours"
+    # The field that changes least often down the paper's table comes first.
+    down.sort(key=lambda name: sum(part[name] != part[name].shift()))
+    own_series = part["basis"].eq("same series").groupby([part[name] for name in down])
+    for row in part.assign(own=own_series.transform("any")).to_dict("records"):
+        ours = ("recorded" if row["source"] == RECORDED else "ours") + ("" if row["own"] else "†")
         texts = {
             "paper": row["printed"],
             ours: _marked(row["recomputed"], row["printed"], row["verdict"]),

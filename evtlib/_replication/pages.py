@@ -23,7 +23,7 @@ def introduce(ledger: pd.DataFrame) -> None:
     same, stand_in = (ledger[ledger["basis"] == basis] for basis in ("same series", "stand-in"))
     checked = ledger[ledger["self_check"] != ""]
     say(
-        f"We have nothing for {listed(lacking, most=9)}." if len(lacking) else "",
+        f"We have no usable series for {listed(lacking, most=9)}." if len(lacking) else "",
         f"Of the paper's {len(ledger)} numbers, {len(same)} are on series that we have: "
         f"{_tally(same)}.",
         f"Another {len(stand_in)} meet a stand-in: {_tally(stand_in)}." if len(stand_in) else "",

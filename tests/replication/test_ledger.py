@@ -84,9 +84,10 @@ def test_the_summary_counts_every_row_once(ledger):
 def test_tables_are_laid_out_like_the_papers(ledger):
     grid = like_paper(ledger.query("paper == 'catastrophic' and table == '3'"), "quantity")
     month = grid["20-month level"].str.replace("\u00a0", " ")
-    assert month["lower", "Dow", "paper"] == "4.32 [3.71, 5.29]"
-    assert month["lower", "Dow", "ours"] == "4.32 ✓ [3.71 ✓, 5.29 ✓]"
-    assert ("lower", "Nikkei", "recorded") in month.index
+    assert month["Dow", "lower", "paper"] == "4.32 [3.71, 5.29]"
+    assert month["Dow", "lower", "ours"] == "4.32 ✓ [3.71 ✓, 5.29 ✓]"
+    assert ("Nikkei", "lower", "recorded") in month.index
+    assert ("FTSE All Share", "lower", "recorded†") in month.index
 
 
 def test_without_the_panel_the_record_is_read(ledger, monkeypatch, tmp_path):
