@@ -81,6 +81,7 @@ class GarchFit(Result):
 
         The p-values are only a guide where zero is the edge of a parameter's range, as it is
         for ``omega``, ``a`` and ``b``. That of ``nu``, which exceeds 2, tests nothing of use.
+        If an estimate lies on the edge of its range, the standard errors are rough too.
         """
         self._require_convergence()
         estimates = pd.Series({name: getattr(self, name) for name in _PARAMETERS})

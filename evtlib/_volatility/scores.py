@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import DataWarning, InputError
+from .._errors import DataWarning, InputError, InsufficientDataError
 from .._samples import Seed, check_probability
 from .exceedances import ZONES, christoffersen_test, kupiec_test, traffic_light
 
@@ -113,10 +113,15 @@ def _check_forecasts(losses: pd.Series, var: pd.DataFrame, shortfall: pd.DataFra
     if not all(np.isfinite(part.to_numpy(dtype=float)).all() for part in (losses, var, shortfall)):
         raise InputError("Some losses or forecasts are missing or infinite. Drop those days.")
     below = (shortfall < var) & ~np.isclose(shortfall, var, rtol=1e-9, atol=0)
-    if below.any(axis=None) or (shortfall <= 0).any(axis=None):
+    if below.any(axis=None):
         raise InputError(
-            "Expected shortfall must be positive and at least the value at risk. Check the order "
-            "of the arguments, and that losses are positive numbers."
+            "Expected shortfall must be at least the value at risk. Check the order of the "
+            "arguments, and that losses are positive numbers."
+        )
+    if (shortfall <= 0).any(axis=None):
+        raise InsufficientDataError(
+            "Some forecasts of expected shortfall are gains, so losses cannot be measured against "
+            "them. Check that the series carries risk, or use a smaller p."
         )
 
 

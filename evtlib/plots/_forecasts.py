@@ -78,7 +78,7 @@ def traffic_lights(exceeded: pd.DataFrame, p: float, *, ax: Axes | None = None) 
         ends = [*starts.index[1:], zones.index[-1]]
         for (start, zone), end in zip(starts.items(), ends, strict=True):
             colour = _ZONE_COLOURS[zone]
-            ax.fill_between(pd.Index([start, end]), row - 0.38, row + 0.38, color=colour, lw=1)
+            ax.fill_between(pd.Index([start, end]), row - 0.38, row + 0.38, color=colour, lw=0)
     _model_rows(ax, [plain(model) for model in exceeded])
     _time_axis(ax, exceeded.index)
     patches = [Patch(color=colour, label=zone.title()) for zone, colour in _ZONE_COLOURS.items()]

@@ -43,6 +43,7 @@ def normal_density(
     expected = len(series) * width * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     ax.plot(mean + sd * z, expected, color=RED, label="Normal")
     ax.set(xlabel="Return", ylabel="Number of returns")
+    ax.locator_params(axis="y", integer=True)
     percent_axis(ax, "x")
     ax.legend(loc="upper left")
     return ax

@@ -66,6 +66,7 @@ def test_refusals_name_the_cause(simulated):
         ((losses, var, shortfall[["low"]]), "same columns"),
         ((losses, var.shift(), shortfall), "missing"),
         ((losses, shortfall, var), "order of the arguments"),
+        ((losses - 50, var - 50, shortfall - 50), "are gains"),
     ]:
         with pytest.raises(evt.InputError, match=cause):
             evt.backtest(*arguments, P)
