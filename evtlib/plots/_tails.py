@@ -80,6 +80,7 @@ def hill(
     if k is not None:
         ax.plot([k, k], [0, alpha[k]], ":o", color=colour, markevery=[1], markeredgecolor="white")
     ax.set(xlim=(0, right), ylim=(0, top), xlabel="Number of tail points k", ylabel="Tail index α")
+    ax.locator_params(axis="x", integer=True)
     if label is not None:
         ax.legend()
     return ax
@@ -132,7 +133,7 @@ def power_tail(
     ax.set_ylim(rarest / 1.5, min(2 * shares[-1], 1))
     log_axis(ax, "x", percent=True)
     log_axis(ax, "y", percent=True)
-    ax.legend(loc="upper right")
+    ax.legend(loc="lower left")
     return ax
 
 
