@@ -1,11 +1,15 @@
 import argparse
 import inspect
+import re
+import shlex
+from dataclasses import fields
 
 import pytest
 
 import evtlib as evt
 from evtlib._cli.reading_options import add_reading_options, reading_options
-from evtlib._reading.options import CHOICES, flag
+from evtlib._paths import BOOK_DIR
+from evtlib._reading.options import CHOICES, Options, flag
 
 
 @pytest.fixture
@@ -28,3 +32,11 @@ def test_only_the_options_given_are_passed_on(parse):
     assert parse("a.csv") == {}
     given = parse("--columns", "A,B", "--columns", "C", "a.csv", "--missing", "-999")
     assert given == {"columns": ["A,B", "C"], "missing": ["-999"]}
+
+
+def test_the_manual_gives_every_option_in_both_spellings_and_they_agree(parse):
+    page = (BOOK_DIR / "own-data.md").read_text(encoding="utf-8")
+    rows = re.findall(r'^\| `(\w+)="(.+?)"` \| `(--.+?)` \|', page, re.MULTILINE)
+    assert {name for name, _, _ in rows} == {field.name for field in fields(Options)}
+    for name, value, words in rows:
+        assert parse(*shlex.split(words)) in ({name: value}, {name: [value]})
