@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import InsufficientDataError
-from .._samples import Values, as_returns, check_count
-from .panel import Array
+from .._samples import Values, check_count
+from .panel import Array, as_losses
 
 MIN_K = 5
 
@@ -130,7 +130,7 @@ def moment_path(losses: Values) -> pd.DataFrame:
     >>> print(evt.moment_path(pareto).loc[1000].round(2).to_dict())
     {'xi': 0.49, 'se': 0.04}
     """
-    sample = as_returns(losses, what="losses").to_numpy()
+    sample = as_losses(losses).to_numpy()
     logs = np.log(np.sort(sample[sample > 0])[::-1])
     logs -= logs[:1]
     k = np.arange(1, len(logs))

@@ -37,7 +37,8 @@ class JointFit(Result):
     ``interval``
         ``"bootstrap"`` refits 500 resamples, made of runs of ``sqrt(n)`` rows, with the same k.
         The interval runs between their percentiles, and its upper end is raised to be symmetric
-        in logs. ``"iid"`` draws single rows. ``None`` gives the value alone, fast.
+        in logs. ``"iid"`` draws single rows. ``None`` gives the value alone, fast. Neither
+        interval allows for bias, which is large where the assets' extremes come separately.
     ``confidence``
         The interval's nominal level.
 

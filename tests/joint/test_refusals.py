@@ -90,3 +90,9 @@ def test_bad_weight_matrix(fit, matrix):
 def test_resamples_that_cannot_be_fitted_are_counted(losses):
     fit = evt.fit_joint(losses - losses.quantile(0.8), k=50)
     assert "of 500 resamples could not be fitted" in fit.loss_probability(0.1).note
+
+
+def test_maxima_that_drift_with_volatility_are_not_taken_for_prices():
+    noise = np.random.default_rng(0).normal(0, 0.25, (85, 2))
+    maxima = 0.01 * np.exp(np.linspace(0, 3, 85)[:, None] + noise)
+    assert evt.fit_joint(maxima, k=20).n == 85
