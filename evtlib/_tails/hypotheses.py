@@ -59,7 +59,8 @@ def moment_test(fit: HillFit, order: float) -> MomentTest:
     The moment is finite when :math:`\alpha` is above the order :math:`a_0`: 2 for the variance and
     4 for the kurtosis. For independent returns
     :math:`z = (\alpha - a_0)/(\alpha/\sqrt{k})` is standard normal at :math:`\alpha = a_0`. To
-    allow for dependence, see whether ``fit.interval("alpha")`` holds the order.
+    allow for dependence, see whether ``fit.interval("alpha")`` holds the order. Either way, Hill's
+    alpha is usually too small at a practical k, so a verdict of ``"infinite"`` is weak evidence.
 
     References
     ----------
