@@ -12,7 +12,7 @@ from .newton import maximise
 # Only small or odd samples have several local maxima, so only they pay for several starts.
 SMALL_SAMPLE = 50
 USUAL_SHAPES = (-0.4, 1.2)
-OTHER_STARTS = (-0.5, 0.0, 1.0, XI_MAX)
+OTHER_STARTS = (-0.3, 1.0, 2.5)
 
 
 class Maximum(NamedTuple):
@@ -24,18 +24,22 @@ class Maximum(NamedTuple):
 
 def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
     """Fit a sorted sample whose spread is about 1. With ``peaks``, x[0] is the threshold, 0."""
-    best = _climb(x, _guess_shape(x, peaks), peaks)
+    best = _climb(x, _start(x, _guess_shape(x, peaks), peaks), peaks)
     is_usual = USUAL_SHAPES[0] < best.params[XI] < USUAL_SHAPES[1]
+    starts = []
     if best.problem or not is_usual or len(x) < SMALL_SAMPLE:
-        for xi in OTHER_STARTS:
-            other = _climb(x, xi, peaks)
-            best = other if other.value > best.value + 1e-6 else best
-
-    # With m of n values tied for smallest, a spike on them has infinite likelihood once
-    # xi > (n - m) / m.
+        starts += [_start(x, xi, peaks) for xi in OTHER_STARTS]
+        starts.append(_cliff(x, peaks))
     values = x[1:] if peaks else x
-    tied = np.count_nonzero(values == x[0])
-    if tied * XI_MAX > len(values) - tied:
+    tied = int(np.count_nonzero(values == x[0]))
+    if tied > 0.08 * len(values):
+        starts.append(_spike(x, peaks))
+    for start in starts:
+        other = _climb(x, start, peaks)
+        best = other if other.value > best.value + 1e-6 else best
+
+    # With m of n values tied, the spike's likelihood is infinite once xi > (n - m) / m.
+    if tied * XI_MAX >= len(values) - tied or (tied > 1 and best.params[XI] >= XI_MAX):
         return best._replace(
             problem=f"{tied} of the {len(values)} values tie for smallest, so the likelihood has "
             "no maximum. Check for stale or coarsely rounded prices"
@@ -43,10 +47,10 @@ def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
     return best
 
 
-def _climb(x: Array, xi: float, peaks: bool) -> Maximum:
+def _climb(x: Array, start: Array, peaks: bool) -> Maximum:
     free = np.array([1, 0, 1] if peaks else [1, 1, 1])  # The GPD's mu is its threshold.
     objective = partial(log_likelihood, x=x, peaks=peaks)
-    params, value, hessian, settled = maximise(objective, _start(x, xi, peaks), free)
+    params, value, hessian, settled = maximise(objective, start, free)
     if params[XI] <= XI_MIN:
         problem = (
             "the likelihood keeps rising as xi falls to -1, as if the values were cut off at a "
@@ -91,3 +95,20 @@ def _start(x: Array, xi: float, peaks: bool) -> Array:
     reach = max(xi * (mu - x[0]), xi * (mu - x[-1]))
     # The last term keeps exp(-y) moderate at the smallest point.
     return np.array([xi, mu, math.log(max(sigma, 1.1 * reach, (mu - x[0]) / 4))])
+
+
+def _cliff(x: Array, peaks: bool) -> Array:
+    """Near the maximum for xi = -1, where the support ends at the largest value."""
+    mu = 0.0 if peaks else x.mean()
+    return np.array([XI_MIN, mu, math.log(-XI_MIN * (x[-1] - mu) * (1 + 0.01 / len(x)))])
+
+
+def _spike(x: Array, peaks: bool) -> Array:
+    """The best narrow peak on the smallest value, which many ties there make the highest."""
+    log_sigma = np.arange(-20.0, 4.0)
+    mode = 0 if peaks else standard_level(-math.log1p(XI_MAX), XI_MAX)
+    starts = np.column_stack(
+        np.broadcast_arrays(XI_MAX, x[0] - np.exp(log_sigma) * mode, log_sigma)
+    )
+    values = log_likelihood(starts, np.tile(x, (len(starts), 1)), peaks=peaks)[0]
+    return starts[values.argmax()]
