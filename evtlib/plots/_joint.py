@@ -222,8 +222,9 @@ def weight_map(weights: pd.DataFrame, probabilities: ArrayLike, *, ax: Axes | No
         star = x[least].mean(), p.min()
     else:
         # Probabilities a thousand times below the highest share the palest colour.
-        scale = LogNorm(max(p[p > 0].min(), p.max() / 1000) * 0.999, p.max(), clip=True)
-        mesh = ax.tripcolor(x, y, np.maximum(p, scale.vmin), norm=scale, cmap="viridis_r")
+        palest = 0.999 * max(p[p > 0].min(), p.max() / 1000)
+        scale = LogNorm(palest, p.max(), clip=True)
+        mesh = ax.tripcolor(x, y, np.maximum(p, palest), norm=scale, cmap="viridis_r")
         ax.plot(x[p == 0], y[p == 0], "o", color=GREY, ms=2.5, clip_on=False, in_layout=False)
         bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((0.68, 0.5, 0.05, 0.48)))
         log_axis(bar.ax, "y", percent=True)
