@@ -122,5 +122,6 @@ def _looks_like_prices(series: pd.Series) -> bool:
     is_sorted = (steps >= 0).all() or (steps <= 0).all()
     if is_sorted and not isinstance(series.index, pd.DatetimeIndex):
         return False
-    # The ratio is near 2 for independent values and near 0 for a random walk.
-    return bool(np.mean(steps**2) < 0.3 * logs.var())
+    # The ratio is near 2 for independent values and near 0 for a random walk. Block maxima can
+    # wander too, but in far larger steps than prices.
+    return bool(np.mean(steps**2) < 0.3 * logs.var() and np.median(np.abs(steps)) < 0.15)

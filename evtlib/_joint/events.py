@@ -28,8 +28,8 @@ class Portfolio:
         return (losses @ self.weights.swapaxes(-1, -2))[..., 0]
 
     def count(self, margins: Margins, excess: Array, log_c: Array) -> NDArray[np.intp]:
-        """Count the rows with ``f(T(c Z)) >= f(T(c))``, for one c a case."""
-        # T(c Z) = T(c) + c**xi (X - b), so for a portfolio T(c) cancels.
+        """Count the rows with ``f(g(c Z)) >= f(g(c))``, for one c a case."""
+        # g(c Z) = g(c) + c**xi (X - b), so for a portfolio g(c) cancels.
         stretched = Portfolio(self.weights * margins.stretch(log_c))
         return np.count_nonzero(stretched.loss(excess) >= 0, axis=-1, keepdims=True)
 
@@ -51,7 +51,7 @@ class Function:
         return values.reshape(losses.shape[:-1])
 
     def count(self, margins: Margins, excess: Array, log_c: Array) -> NDArray[np.intp]:
-        """Count the rows with ``f(T(c Z)) >= f(T(c))``, for one c a case."""
+        """Count the rows with ``f(g(c Z)) >= f(g(c))``, for one c a case."""
         centre = margins.loss(log_c)
         moved = centre + margins.stretch(log_c) * excess
         return np.count_nonzero(self.loss(moved) >= self.loss(centre), axis=-1, keepdims=True)

@@ -19,7 +19,7 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> JointFit
     The moment estimator gives each asset a shape xi, a scale a and a threshold b, and with them
     a standard scale, ``Z = (1 + xi (X - b) / a)**(1 / xi)``, whose inverse is T. On that scale a
     set that lies c times further out is c times less likely. So for an event ``f(X) >= L``, solve
-    ``f(T(c·1)) = L`` for c; then ``p = #{i: f(T(c Z_i)) >= L} / (n c)``.
+    ``f(g(c·1)) = L`` for c; then ``p = #{i: f(g(c Z_i)) >= L} / (n c)``.
 
     Componentwise maxima fall on different days, so their weighted sum bounds the portfolio's
     worst day from above. For the portfolio's own one-day loss, pass daily losses.

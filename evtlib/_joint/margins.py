@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import InsufficientDataError
-from .._samples import Values, check_count
-from .panel import Array, as_losses
+from .._samples import Values, as_returns, check_count
+from .panel import Array
 
 MIN_K = 5
 
@@ -27,7 +27,7 @@ class Margins:
         return np.exp(np.minimum(self.xi * log_c, 300))
 
     def loss(self, log_z: Array) -> Array:
-        """Return ``T(z) = b + a (z**xi - 1) / xi``: the loss z times rarer than the threshold."""
+        """Return ``g(z) = b + a (z**xi - 1) / xi``: the loss z times rarer than the threshold."""
         return self.b + self.a * np.expm1(np.minimum(self.xi * log_z, 300)) / self.xi
 
     def excess(self, losses: Array) -> Array:
@@ -130,7 +130,7 @@ def moment_path(losses: Values) -> pd.DataFrame:
     >>> print(evt.moment_path(pareto).loc[1000].round(2).to_dict())
     {'xi': 0.49, 'se': 0.04}
     """
-    sample = as_losses(losses).to_numpy()
+    sample = as_returns(losses, what="losses").to_numpy()
     logs = np.log(np.sort(sample[sample > 0])[::-1])
     logs -= logs[:1]
     k = np.arange(1, len(logs))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import DataWarning, InputError, InsufficientDataError
 from .._prices.returns import LONGEST_HOLIDAY
-from .._samples import Values, as_returns, as_sample
+from .._samples import as_returns
 
 Array: TypeAlias = NDArray[np.float64]
 Panel: TypeAlias = pd.DataFrame | ArrayLike
@@ -111,16 +111,6 @@ def as_panel(values: Panel, *, what: str = "losses", assets: int = 2) -> pd.Data
     return frame.iloc[complete]
 
 
-def as_losses(values: Values, what: str = "losses") -> pd.Series:
-    """Check one series, and refuse prices."""
-    series = as_sample(values, what=what)
-    # Maxima are positive too, and drift with volatility. But unlike prices they leap about.
-    sample = series.to_numpy()
-    if sample.min() > 0 and np.median(np.abs(np.diff(np.log(sample)))) < 0.1:
-        return as_returns(series, what=what)
-    return series
-
-
 def by_asset(values: ByAsset, names: pd.Index, what: str, *, default: float | None = None) -> Array:
     """Return one finite number an asset, from a sequence or from a mapping by name."""
     given: Any = values
@@ -171,7 +161,7 @@ def _checked_columns(frame: pd.DataFrame, what: str) -> pd.DataFrame:
         raise InputError(f"More than one column is called {listed(repeated)}. Rename them.")
     for name, column in frame.items():
         try:
-            as_losses(column.dropna(), what)
+            as_returns(column.dropna(), what=what)
         except InputError as error:
             raise type(error)(f"Column {name!r}: {error}") from None
     return frame.astype(float)

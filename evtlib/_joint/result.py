@@ -86,7 +86,7 @@ class JointFit(Result):
     def scaling_constant(
         self, loss: float, weights: ByAsset | None = None, *, event: EventFunction | None = None
     ) -> float:
-        """Return the c that solves ``f(T(c·1)) = loss``; infinite if the loss is out of reach."""
+        """Return the c that solves ``f(g(c·1)) = loss``; infinite if the loss is out of reach."""
         _check_loss(loss)
         log_c = self._model(as_event(self._losses, weights, event)).solve(loss).item()
         return np.inf if log_c >= MAX_LOG_C else float(np.exp(log_c))
@@ -100,7 +100,7 @@ class JointFit(Result):
         interval: Interval = "bootstrap",
         confidence: float = 0.95,
     ) -> Estimate:
-        """Return the probability of ``loss`` or more: ``#{i: f(T(c Z_i)) >= loss} / (n c)``.
+        """Return the probability of ``loss`` or more: ``#{i: f(g(c Z_i)) >= loss} / (n c)``.
 
         Where ``c <= 1`` it is the share of the sample. The upper end of the interval is held to
         the binomial limit for the number of such losses seen, unless the resamples go higher.

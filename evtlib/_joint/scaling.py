@@ -34,7 +34,7 @@ class Scaling:
         return self.event.loss(self.losses)
 
     def level(self, log_c: Array) -> Array:
-        """Return ``f(T(c))``, the event's loss when all assets are c times past their threshold."""
+        """Return ``f(g(c))``, the event's loss when all assets are c times past their threshold."""
         return self.event.loss(self.margins.loss(log_c[..., None]))
 
     def tail(self, log_c: Array) -> Array:

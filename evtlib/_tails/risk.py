@@ -72,7 +72,8 @@ class HillFit(Result):
     ) -> Estimate:
         r"""Return alpha or xi with its interval.
 
-        The textbook's is :math:`\alpha \pm z\alpha/\sqrt{k}`. The ends for xi are the reciprocals
+        The textbook's is :math:`\alpha \pm z\alpha/\sqrt{k}`. The others are symmetric in
+        logarithms, which keeps a wide interval clear of zero. The ends for xi are the reciprocals
         of those for alpha.
         """
         check_choice("name", name, ("alpha", "xi"))
@@ -202,8 +203,10 @@ class HillFit(Result):
         return empirical_quantile(self._uncertainty.ordered, p)
 
     def _alpha_ends(self, margins: Margins) -> _Ends:
-        margin = self.alpha**2 * margins.tail(0, 1)
-        return max(self.alpha - margin, 0.0), self.alpha + margin
+        share = self.alpha * margins.tail(0, 1)
+        if margins.textbook:
+            return self.alpha * max(1 - share, 0.0), self.alpha * (1 + share)
+        return _around(self.alpha, share)
 
     def _xi_ends(self, margins: Margins) -> _Ends:
         low, high = self._alpha_ends(margins)

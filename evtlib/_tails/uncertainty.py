@@ -42,6 +42,7 @@ class Margins:
     spreads: list[Spread]
     confidence: float
     note: str = ""
+    textbook: bool = False
 
     def tail(self, by_log_u: float, by_xi: float) -> float:
         """Return the margin of a quantity with these derivatives, by the delta method."""
@@ -82,7 +83,7 @@ class Uncertainty:
         check_choice("interval", method, (*get_args(Method), None))
         check_probability("confidence", confidence)
         if method == "iid":
-            return Margins([self._independent], confidence)
+            return Margins([self._independent], confidence, textbook=True)
         if method == "blocks":
             return Margins([self._blocks], confidence)
         garch = self._garch

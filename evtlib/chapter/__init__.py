@@ -5,12 +5,13 @@ from ._output import figure, note, say, table
 from ._recorded import recorded
 from ._session import setup
 from ._study import Study, open_study
-from ._words import listed
+from ._words import how_many, listed
 
 __all__ = [
     "Study",
     "explorer",
     "figure",
+    "how_many",
     "listed",
     "note",
     "open_study",

@@ -70,11 +70,15 @@ class _Guard(ast.NodeTransformer):
         try:
             yield
         except InsufficientDataError as error:
-            self._skip(assigned, f"The data cannot support this step. {error}")
+            self._skip(assigned, f"The data cannot support this step. {error}", "evt-cause")
         except NameError as error:
             if error.name not in self.unavailable:
                 raise
-            self._skip(assigned, "Skipped: this builds on a step that the data cannot support.")
+            self._skip(
+                assigned,
+                "Skipped: this builds on a step that the data cannot support.",
+                "evt-effect",
+            )
 
     def show_warning(
         self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
@@ -86,13 +90,15 @@ class _Guard(ast.NodeTransformer):
             self.warned.add(text)
             note(text)
 
-    def _skip(self, assigned: list[str], reason: str) -> None:
+    def _skip(self, assigned: list[str], reason: str, kind: str) -> None:
         # Values left from an earlier run on other data must not flow into later cells.
         for name in assigned:
             self.shell.user_ns.pop(name, None)
         self.unavailable.update(assigned)
         plt.close("all")
-        show_html("evt-note evt-skipped", f"<blockquote><p>{escape(reason)}</p></blockquote>")
+        show_html(
+            f"evt-note evt-skipped {kind}", f"<blockquote><p>{escape(reason)}</p></blockquote>"
+        )
 
 
 def _assigned(node: ast.AST) -> set[str]:

@@ -70,6 +70,10 @@ class Study:
         """The main market's first and last dates, in words."""
         return f"{long_date(self.main.index[0])} to {long_date(self.main.index[-1])}"
 
+    @property
+    def _has_companions(self) -> bool:
+        return self.source == "own" and set(self.regions.values()) != {OWN_REGION}
+
     def first(self, most: int) -> pd.DataFrame:
         """Return at most this many markets in their order, the main one always among them."""
         others = [name for name in self.returns if name != self.name][: most - 1]
@@ -79,15 +83,17 @@ class Study:
         """Return markets that share a window with the main one, cut to that window.
 
         Markets join in order of their overlap with the main one. One is left out if it would
-        leave less than half of the longest overlap.
+        leave less than half of the longest overlap. A bundled market that stands beside a reader's
+        series may cost it only a tenth.
         """
         alive = self.returns.ffill().notna() & self.returns.bfill().notna()
         shared = alive.pop(self.name)
         overlaps = alive[shared].sum().sort_values(ascending=False, kind="stable")
+        shortest = (0.9 if self._has_companions else 0.5) * overlaps.max()
         chosen = [self.name]
         for name in overlaps.index:
             narrowed = shared & alive[name]
-            if len(chosen) != most and narrowed.sum() > overlaps.iloc[0] / 2:
+            if len(chosen) != most and narrowed.sum() > shortest:
                 chosen.append(name)
                 shared = narrowed
         return self.returns.loc[shared, self.returns.columns.isin(chosen)].dropna(how="all")
@@ -100,7 +106,7 @@ class Study:
             f"This page runs on {origin[self.source]}: {self.name}, {self.span}, "
             f"{len(self.main):,} returns" + (f", beside {listed(others)}." if others else ".")
         ]
-        if self.source == "own" and set(self.regions.values()) != {OWN_REGION}:
+        if self._has_companions:
             sentences.append("The other markets are from the bundled data.")
         if self.period != "day":
             sentences.append(f"The data is not daily: for “day” in the text, read “{self.period}”.")

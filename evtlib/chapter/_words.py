@@ -30,6 +30,21 @@ def listed(names: Iterable[object], *, most: int = 6, empty: str = "none") -> st
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
+def how_many(holds: Iterable[object]) -> str:
+    """Say in words for how many of the series a condition holds.
+
+    Examples
+    --------
+    >>> how_many([True, False, True])
+    '2 of the 3 series'
+    """
+    answers = list(map(bool, holds))
+    count, total = sum(answers), len(answers)
+    if count == total:
+        return {1: "the one series", 2: "both series"}.get(total, f"all {total} series")
+    return f"{count} of the {total} series" if count else "none of the series"
+
+
 def long_date(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B %Y}"
 

@@ -60,8 +60,10 @@ def test_links_lead_somewhere(site):
                 assert pages[target].find(id=unquote(url.fragment)), f"{path.name}: {link['href']}"
 
 
-def test_the_front_door_opens_the_front_page(site, visit):
-    visit(site / "index.html").wait_for_url("**/book/index.html")
+def test_the_front_door_opens_the_front_page(site, visit, served):
+    page = visit(site / "book/glossary.html")
+    page.goto(served(site / "index.html"), wait_until="commit")
+    expect(page).to_have_url(re.compile("/book/index.html$"))
 
 
 def test_the_menu_works_on_a_phone(site, visit):

@@ -19,6 +19,8 @@ def test_textbook_intervals_follow_their_formulas(dow):
     alpha, xi = (fit.interval(name, interval="iid") for name in ("alpha", "xi"))
     assert (alpha.low, alpha.high) == pytest.approx(fit.alpha + np.array([-Z, Z]) * fit.alpha_se)
     assert (xi.low, xi.high) == pytest.approx((1 / alpha.high, 1 / alpha.low))
+    default = fit.interval("alpha")
+    assert default.low * default.high == pytest.approx(fit.alpha**2)
     var = fit.value_at_risk(0.001, interval="iid")
     margin = Z * fit.xi * math.sqrt((1 + math.log(130 / 4.174) ** 2) / 130)
     assert (var.low, var.high) == pytest.approx(var.value * np.exp([-margin, margin]))

@@ -1,10 +1,42 @@
-"""The parts that the four replication pages share."""
+"""The parts that the replication pages share."""
 
 import pandas as pd
 
-from ..chapter import listed, note, say, table
-from .layout import LINES, like_paper
-from .papers import PAPERS, read_published
+from .._replication.layout import LINES, like_paper, summary
+from .._replication.papers import PAPERS, read_published
+from .._replication.records import read_record
+from ._output import note, say, table
+from ._words import listed
+
+__all__ = [
+    "citations",
+    "cluster_rules",
+    "contents",
+    "introduce",
+    "show_counts",
+    "show_quoted",
+    "show_table",
+]
+
+
+def citations() -> dict[str, str]:
+    """Return how each paper is cited, by its name in the ledger."""
+    return {name: paper.citation for name, paper in PAPERS.items()}
+
+
+def contents() -> pd.DataFrame:
+    """Return the papers' tables and figures, with what each shows."""
+    return read_published("contents")
+
+
+def cluster_rules() -> pd.DataFrame:
+    """Return the recorded results of each reading of Dias's rule for clusters."""
+    return read_record("cluster_rules")
+
+
+def show_counts(ledger: pd.DataFrame) -> None:
+    """Show how many numbers of each paper have each verdict."""
+    table(summary(ledger), "Verdicts on the numbers in the papers' tables and text.")
 
 
 def introduce(ledger: pd.DataFrame) -> None:
@@ -43,8 +75,9 @@ def show_table(
 ) -> None:
     """Show one of the paper's tables with ours, then its verdicts and their causes."""
     part = ledger[ledger["table"] == str(number)]
-    contents = read_published("contents").set_index(["paper", "item"])["shows"]
-    title = contents[part["paper"].iloc[0], f"Table {number}"]
+    title = contents().set_index(["paper", "item"])["shows"][
+        part["paper"].iloc[0], f"Table {number}"
+    ]
     for panel, rows in part.groupby("panel", sort=False) if by_panel else [("", part)]:
         name = f"Table {number} ({panel})" if panel else f"Table {number}"
         grid = like_paper(rows, across).rename(index=_greek, columns=_greek)
