@@ -1,5 +1,8 @@
 """The errors and warnings that evtlib raises. Each message names a cause and a cure."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """An argument or a file is not what the function needs."""
@@ -27,3 +30,18 @@ class ConvergenceWarning(EvtWarning):
 
 class ModelWarning(EvtWarning):
     """The data casts doubt on an assumption of the method."""
+
+
+@contextmanager
+def naming_column(name: object) -> Iterator[None]:
+    """Say which column of a panel an `InputError` is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"Column {name!r}: {error}") from None
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    """Join the first few items for a message, and count the rest."""
+    shown = ", ".join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

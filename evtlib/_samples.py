@@ -1,15 +1,17 @@
 """The checks that every estimator makes on its sample and its arguments."""
 
+import math
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError, InsufficientDataError
 
+Array: TypeAlias = NDArray[np.float64]
 Tail: TypeAlias = Literal["lower", "upper", "both"]
 Seed: TypeAlias = int | np.random.Generator | None
 Values: TypeAlias = ArrayLike | pd.Series
@@ -68,14 +70,45 @@ def check_probability(name: str, value: float) -> None:
         )
 
 
+def check_positive(name: str, value: float, hint: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be one positive number, not {value!r}. {hint}")
+
+
+def check_loss(name: str, value: float) -> None:
+    check_positive(name, value, "Give a fall as a positive size: with fractions, 2% is 0.02.")
+
+
+def check_time_order(index: pd.Index) -> None:
+    """Refuse dates out of order, where the order matters. Undated values stand as given."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
+        raise InputError(
+            "The dates must ascend, since this method follows the order of time. "
+            "Use returns.sort_index()."
+        )
+
+
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     if value not in tuple(choices):
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
 
-def check_count(name: str, value: int, minimum: int = 1) -> None:
+def check_count(name: str, value: int, minimum: int = 1) -> int:
+    """Return a count as a plain int, since small or unsigned numpy integers wrap round."""
     if isinstance(value, bool) or not isinstance(value, Integral) or value < minimum:
         raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def as_numbers(name: str, values: ArrayLike, *, finite: bool = False) -> Array:
+    """Return an argument that is a number or an array as floats, with none missing."""
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, not {values!r:.60}.") from None
+    if np.isnan(numbers).any() or (finite and np.isinf(numbers).any()):
+        raise InputError(f"{name} must be {'finite ' * finite}numbers, with none missing.")
+    return numbers
 
 
 def _as_series(values: Values, what: str) -> pd.Series:
