@@ -1,7 +1,6 @@
 """Clusters of days beyond a threshold, and the extremal index that measures them."""
 
 import math
-from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -16,7 +15,9 @@ from .._samples import (
     as_returns,
     check_choice,
     check_count,
+    check_loss,
     check_probability,
+    check_time_order,
     tail_values,
 )
 
@@ -185,14 +186,8 @@ def _exceedances(
 ) -> tuple[pd.Series, np.ndarray]:
     """Return the tail's values, and the positions of those above the threshold."""
     values = tail_values(as_returns(returns), tail)
-    dated = isinstance(values.index, pd.DatetimeIndex | pd.PeriodIndex)
-    if dated and not values.index.is_monotonic_increasing:
-        raise InputError("Clusters need the dates in ascending order. Use returns.sort_index().")
-    if not isinstance(threshold, Real) or not 0 < threshold < math.inf:
-        raise InputError(
-            f"threshold must be a positive number, not {threshold!r}. Losses count as positive: "
-            "0.02 is a fall of 2% when the returns are fractions."
-        )
+    check_time_order(values.index)
+    check_loss("threshold", threshold)
     positions = np.flatnonzero(values.to_numpy() > threshold)
     if len(positions) < minimum:
         raise InsufficientDataError(

@@ -1,13 +1,14 @@
 """The largest loss or gain in each month, quarter, semester or year."""
 
 import warnings
+from contextlib import nullcontext
 from numbers import Real
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._errors import DataWarning, InputError, InsufficientDataError
+from .._errors import DataWarning, InputError, InsufficientDataError, listing, naming_column
 from .._prices.returns import LONGEST_HOLIDAY
 from .._samples import Tail, Values, as_returns, check_choice, check_count, tail_values
 
@@ -77,14 +78,10 @@ def block_maxima(
     maxima = np.full((len(labels), table.shape[1]), np.nan)
     coverage = np.zeros_like(maxima)
     for position, (name, column) in enumerate(table.items()):
-        try:
+        with naming_column(name) if is_panel else nullcontext():
             maxima[:, position], coverage[:, position] = _column_maxima(
                 column, numbers, labels, block, tail
             )
-        except InputError as error:
-            if is_panel:
-                raise type(error)(f"Column {name!r}: {error}") from None
-            raise
 
     result = _without_partial(pd.DataFrame(maxima, labels, table.columns), coverage, min_coverage)
     return result if is_panel else result.iloc[:, 0].rename(getattr(returns, "name", None))
@@ -160,15 +157,11 @@ def _without_partial(maxima: pd.DataFrame, coverage: np.ndarray, least: float) -
     dropped = tuple(str(label) for label in maxima.index[partial.any(axis=1)])
     kept.attrs["dropped"] = dropped
     if dropped:
-        message = f"Left out the {maxima.index.name}{'s' * (len(dropped) > 1)} {_listed(dropped)}"
+        message = f"Left out the {maxima.index.name}{'s' * (len(dropped) > 1)} {listing(dropped)}"
         if maxima.shape[1] > 1:
-            message += f" (of {_listed(tuple(map(str, maxima.columns[partial.any()])))})"
+            message += f" (of {listing(list(maxima.columns[partial.any()]))})"
         message += f", where the sample covers less than {least:.0%} of the time."
         if not kept.max().equals(maxima.max()):
             message += " The largest value of the sample is among those left out."
         warnings.warn(f"{message} Pass min_coverage=0 to keep every block.", DataWarning, 3)
     return kept
-
-
-def _listed(names: tuple[str, ...]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -11,11 +11,10 @@ import pandas as pd
 
 from .._blocks import block_maxima
 from .._blocks.maxima import MONTHS
-from .._errors import ConvergenceWarning, DataWarning, InputError, InsufficientDataError
+from .._errors import ConvergenceWarning, DataWarning, InputError, InsufficientDataError, listing
 from .._likelihood import GpdFit, fit_gev, fit_gpd
 from .._likelihood.gpd import FEWEST_PEAKS
 from .._prices.returns import observations_per_year
-from .._reading.notes import listing
 from .._results import Estimate
 from .._tails import HillFit, fit_hill, historical_expected_shortfall, historical_value_at_risk
 

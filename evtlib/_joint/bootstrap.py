@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from .._errors import InsufficientDataError
+from .._samples import Array
 from .margins import has_tail, largest, moment_margins
-from .panel import Array
 from .scaling import CHUNK, Scaling
 
 RESAMPLES = 500

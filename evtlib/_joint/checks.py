@@ -9,8 +9,8 @@ from .._describe import serial_tests
 from .._errors import ConvergenceWarning, InputError, InsufficientDataError
 from .._likelihood import fit_gpd
 from .._likelihood.model import reduced_variate, standard_level
-from .._samples import Seed, check_count
-from .panel import Array, ByAsset, Panel, as_panel, by_asset
+from .._samples import Array, Seed, check_count
+from .panel import ByAsset, Panel, as_panel, by_asset
 
 
 def independence_checks(maxima: Panel, *, lags: int = 12) -> pd.DataFrame:

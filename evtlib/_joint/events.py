@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
+from .._samples import Array
 from .margins import Margins
-from .panel import Array, ByAsset, by_asset
+from .panel import ByAsset, by_asset
 
 EventFunction: TypeAlias = Callable[[Array], ArrayLike]
 

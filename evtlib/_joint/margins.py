@@ -7,8 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import InsufficientDataError
-from .._samples import Values, as_returns, check_count
-from .panel import Array
+from .._samples import Array, Values, as_returns, check_count
 
 MIN_K = 5
 

@@ -6,13 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._errors import DataWarning, InputError, InsufficientDataError
+from .._errors import DataWarning, InputError, InsufficientDataError, listing, naming_column
 from .._prices.returns import LONGEST_HOLIDAY
-from .._samples import as_returns
+from .._samples import Array, as_numbers, as_returns
 
-Array: TypeAlias = NDArray[np.float64]
 Panel: TypeAlias = pd.DataFrame | ArrayLike
 ByAsset: TypeAlias = Mapping[Any, float] | pd.Series | ArrayLike
 
@@ -125,22 +124,12 @@ def by_asset(values: ByAsset, names: pd.Index, what: str, *, default: float | No
         if default is None and (missing := [name for name in names if name not in named]):
             raise InputError(f"{what} lack {listed(missing)}. Give a number for each asset.")
         given = [named.get(name, default) for name in names]
-    numbers = as_numbers(given, what)
+    numbers = as_numbers(what, given, finite=True)
     if numbers.shape != (len(names),):
         raise InputError(
             f"{what} must be {len(names)} numbers, one for each of {listed(names)}, "
             "or a mapping by name."
         )
-    return numbers
-
-
-def as_numbers(values: Any, what: str) -> Array:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must be numbers, not {values!r:.60}.") from None
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{what} must be finite numbers, with none missing.")
     return numbers
 
 
@@ -151,8 +140,7 @@ def check_order(returns: pd.DataFrame) -> None:
 
 def listed(names: pd.Index | list[Hashable]) -> str:
     """Quote a few names for a message."""
-    shown = ", ".join(repr(name) for name in list(names)[:6])
-    return shown if len(names) <= 6 else f"{shown} and {len(names) - 6} more"
+    return listing([repr(name) for name in names])
 
 
 def _checked_columns(frame: pd.DataFrame, what: str) -> pd.DataFrame:
@@ -160,8 +148,6 @@ def _checked_columns(frame: pd.DataFrame, what: str) -> pd.DataFrame:
         repeated = frame.columns[frame.columns.duplicated()].unique()
         raise InputError(f"More than one column is called {listed(repeated)}. Rename them.")
     for name, column in frame.items():
-        try:
+        with naming_column(name):
             as_returns(column.dropna(), what=what)
-        except InputError as error:
-            raise type(error)(f"Column {name!r}: {error}") from None
     return frame.astype(float)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,11 +9,11 @@ import pandas as pd
 
 from .._errors import InputError
 from .._results import Estimate, Result
-from .._samples import check_choice, check_probability
+from .._samples import Array, as_numbers, check_choice, check_loss, check_probability
 from .bootstrap import RESAMPLES, interval_ends, probability_ends, resample
 from .events import Event, EventFunction, Portfolio, as_event, as_portfolios
 from .margins import Margins, moment_se
-from .panel import Array, ByAsset, Panel, as_numbers, by_asset
+from .panel import ByAsset, Panel, by_asset
 from .scaling import CHUNK, MAX_LOG_C, Scaling
 
 Interval: TypeAlias = Literal["bootstrap", "iid"] | None
@@ -87,7 +86,7 @@ class JointFit(Result):
         self, loss: float, weights: ByAsset | None = None, *, event: EventFunction | None = None
     ) -> float:
         """Return the c that solves ``f(g(c·1)) = loss``; infinite if the loss is out of reach."""
-        _check_loss(loss)
+        check_loss("loss", loss)
         log_c = self._model(as_event(self._losses, weights, event)).solve(loss).item()
         return np.inf if log_c >= MAX_LOG_C else float(np.exp(log_c))
 
@@ -105,7 +104,7 @@ class JointFit(Result):
         Where ``c <= 1`` it is the share of the sample. The upper end of the interval is held to
         the binomial limit for the number of such losses seen, unless the resamples go higher.
         """
-        _check_loss(loss)
+        check_loss("loss", loss)
         model = self._model(as_event(self._losses, weights, event))
         value = model.probability(loss).item()
         empirical, note = loss <= model.start.item(), ""
@@ -129,7 +128,7 @@ class JointFit(Result):
 
         The columns of a DataFrame are matched to the assets by name.
         """
-        _check_loss(loss)
+        check_loss("loss", loss)
         weights = self._matrix(weight_matrix, "weights", default=0)
         batch = max(1, CHUNK // max(self.n, self.assets))
         parts = np.split(weights, range(batch, len(weights), batch))
@@ -172,7 +171,7 @@ class JointFit(Result):
             positions = pd.Series(range(values.shape[1]), values.columns)
             by_asset(positions, self._losses.columns, what, default=default)  # checks the names
             values = values.reindex(columns=self._losses.columns, fill_value=default)
-        matrix = as_numbers(values, what)
+        matrix = as_numbers(what, values, finite=True)
         if matrix.ndim != 2 or matrix.shape[1] != self.assets or not len(matrix):
             raise InputError(
                 f"The {what} must be rows of {self.assets} numbers, one for each asset, "
@@ -232,11 +231,3 @@ class JointFit(Result):
             notes.append(f"{failed} of {RESAMPLES} resamples could not be fitted.")
         method += ", iid bootstrap" if interval == "iid" else ", block bootstrap"
         return Estimate(value, *ends(draws), method, confidence, " ".join(filter(None, notes)))
-
-
-def _check_loss(loss: float) -> None:
-    if isinstance(loss, bool) or not isinstance(loss, Real) or not 0 < float(loss) < np.inf:
-        raise InputError(
-            f"loss must be one positive number in the units of the data, not {loss!r}. "
-            "With fractions, 0.2 is a fall of 20%."
-        )

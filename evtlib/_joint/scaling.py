@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from .._samples import Array
 from .events import Event, Portfolio
 from .margins import Margins
-from .panel import Array
 
 # Past c = exp(100) a probability is below 1e-43, and is given as zero.
 MAX_LOG_C = 100.0

@@ -5,8 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, InsufficientDataError
+from .._samples import Array, as_numbers
 from .margins import MIN_K, Margins, fit_margins, has_tail, moment_margins
-from .panel import Array, Panel, as_numbers, as_panel
+from .panel import Panel, as_panel
 
 NEAR_ONE = np.geomspace(2 / 3, 3 / 2, 20)
 MOST_CANDIDATES = 40
@@ -40,7 +41,7 @@ def starica_ratio(losses: Panel, k: int, s: ArrayLike | None = None) -> pd.Serie
     [1.0, 1.0]
     """
     frame = as_panel(losses)
-    factors = np.geomspace(0.5, 2, 61) if s is None else as_numbers(s, "s").ravel()
+    factors = np.geomspace(0.5, 2, 61) if s is None else as_numbers("s", s, finite=True).ravel()
     if (factors <= 0).any():
         raise InputError("s must be positive: it is the factor by which the set is stretched.")
     ratio = _ratio(frame.to_numpy(), fit_margins(frame, k), factors)

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from .._errors import ConvergenceWarning
-from .._samples import Seed
-from .model import XI_MAX, XI_MIN, Array, log_likelihood
+from .._samples import Array, Seed
+from .model import XI_MAX, XI_MIN, log_likelihood
 from .newton import maximise_rows
 from .profile import Height
 

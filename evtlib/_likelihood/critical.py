@@ -12,14 +12,12 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 import scipy
 
-from .._samples import check_choice, check_probability
-from .model import MU, Array
+from .._samples import Array, check_choice, check_probability
+from .._tails.uncertainty import BLOCKS
+from .model import MU
 from .profile import Height, Surface
 
 Method: TypeAlias = Literal["profile", "blocks"]
-
-# Few and long, since volatility can stay high for years. Student's t pays for their small number.
-BLOCKS = 5
 
 
 def check_interval(interval: str | None, confidence: float, *others: str) -> None:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._errors import ConvergenceError, ConvergenceWarning, InputError
 from .._results import Estimate, Result
+from .._samples import Array, as_numbers
 from .critical import Method, check_interval, critical_value, level_slope
-from .model import LOG_SIGMA, MU, XI, Array
+from .model import LOG_SIGMA, MU, XI
 from .profile import Height, Surface, level_interval, parameter_interval
 
 COLUMNS = {"xi": XI, "mu": MU, "sigma": LOG_SIGMA}
@@ -75,17 +76,6 @@ def warn_unless_converged(model: str, problem: str) -> None:
     if problem:
         message = f"The {model} fit has not converged: {problem}."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-
-
-def as_numbers(name: str, values: ArrayLike) -> Array:
-    """The argument of a distribution function: a number or an array, with none missing."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or an array of numbers.") from None
-    if np.isnan(array).any():
-        raise InputError(f"{name} has a missing value. Drop it first.")
-    return array
 
 
 def as_probabilities(values: ArrayLike) -> Array:

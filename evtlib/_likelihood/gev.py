@@ -12,17 +12,11 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._results import Estimate, Result
-from .._samples import Seed, Values, as_returns, check_choice, check_count
+from .._samples import Array, Seed, Values, as_numbers, as_returns, check_choice, check_count
 from .bootstrap import bootstrap_level
 from .critical import Method, check_interval
-from .fitted import (
-    COLUMNS,
-    LikelihoodFit,
-    as_numbers,
-    as_probabilities,
-    warn_unless_converged,
-)
-from .model import XI, XI_MAX, XI_MIN, Array, reduced_variate, standard_level
+from .fitted import COLUMNS, LikelihoodFit, as_probabilities, warn_unless_converged
+from .model import XI, XI_MAX, XI_MIN, reduced_variate, standard_level
 from .profile import Surface, level_profile, parameter_profile
 from .search import find_maximum
 

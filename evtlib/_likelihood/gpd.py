@@ -14,19 +14,22 @@ from numpy.typing import ArrayLike
 from .._errors import InputError, InsufficientDataError
 from .._results import Estimate
 from .._samples import (
+    Array,
     Tail,
     Values,
+    as_numbers,
     as_returns,
     check_choice,
     check_count,
+    check_loss,
     check_probability,
     tail_values,
 )
 from .._tails import HillFit, fit_hill
 from .critical import Method, check_interval
-from .fitted import LikelihoodFit, as_numbers, as_probabilities, warn_unless_converged
+from .fitted import LikelihoodFit, as_probabilities, warn_unless_converged
 from .gpd_intervals import shortfall_height, shortfall_interval, variate_interval
-from .model import LOG_SIGMA, XI, Array, reduced_variate, standard_level
+from .model import LOG_SIGMA, XI, reduced_variate, standard_level
 from .profile import Surface
 from .search import find_maximum
 
@@ -226,8 +229,7 @@ class GpdFit(LikelihoodFit):
         self, loss: float, *, interval: Method | None = "profile", confidence: float = 0.95
     ) -> Estimate:
         """The probability that one period's loss passes ``loss``: the formula of `fit_gpd`."""
-        if not isinstance(loss, Real) or not 0 < float(loss) < math.inf:
-            raise InputError(f"loss must be a positive size, as 0.1 for 10%, not {loss!r}.")
+        check_loss("loss", loss)
         self._check(interval, confidence)
         if loss < self.threshold:
             return self._empirical(HillFit.loss_probability, loss, interval, confidence)

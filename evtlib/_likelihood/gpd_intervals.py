@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from .._samples import Array
 from .critical import Method, critical_value, level_slope
-from .model import XI, Array, standard_level
+from .model import XI, standard_level
 from .profile import (
     FAR,
     Height,

@@ -13,9 +13,10 @@ likelihood for the number of peaks (Coles 2001, sections 3.3 and 7.5).
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array: TypeAlias = NDArray[np.float64]
+from .._samples import Array
+
 Derivatives: TypeAlias = tuple[Array, Array, Array]  # value, gradient, Hessian
 
 XI, MU, LOG_SIGMA = 0, 1, 2  # the order of the parameters

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import XI, XI_MAX, XI_MIN, Array, Derivatives
+from .._samples import Array
+from .model import XI, XI_MAX, XI_MIN, Derivatives
 
 Objective: TypeAlias = Callable[[Array], Derivatives]
 

@@ -13,7 +13,8 @@ import numpy as np
 import scipy
 
 from .._errors import ConvergenceError
-from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Array, Derivatives, log_likelihood
+from .._samples import Array
+from .model import LOG_SIGMA, MU, XI, XI_MAX, XI_MIN, Derivatives, log_likelihood
 from .newton import Objective, maximise
 from .search import SMALL_SAMPLE
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .model import XI, XI_MAX, XI_MIN, Array, log_likelihood, standard_level
+from .._samples import Array
+from .model import XI, XI_MAX, XI_MIN, log_likelihood, standard_level
 from .newton import maximise
 
 # Only small or odd samples have several local maxima, so only they pay for several starts.

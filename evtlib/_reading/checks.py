@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._errors import listing
 from .._prices.returns import LONGEST_HOLIDAY
-from .notes import listing, quote, quoted
+from .notes import quote, quoted
 from .quotes import Quotes
 
 ASSETS_IN_FULL = 3

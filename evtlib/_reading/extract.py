@@ -10,12 +10,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, listing
 from . import vocabulary as words
 from .dates import Dates, read_dates, read_stamp
 from .header import Header, read_header
 from .layout import Field, Layout, find_layout
-from .notes import Notes, count, listing, printable, quote, quoted
+from .notes import Notes, count, printable, quote, quoted
 from .numbers import is_missing, is_number, proven_mark, read_numbers
 from .options import Options, spell
 from .quotes import Quotes

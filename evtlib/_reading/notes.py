@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from .._errors import listing
+
 # Control codes and direction overrides can rewrite a terminal; a lone surrogate cannot be printed.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
@@ -27,12 +29,6 @@ def printable(text: object) -> str:
 def quote(text: object, longest: int = 60) -> str:
     shown = printable(text)
     return f"'{shown if len(shown) <= longest else shown[:longest] + '...'}'"
-
-
-def listing(items: Sequence[object], most: int = 6) -> str:
-    """Join the first few items, and count the rest."""
-    shown = ", ".join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
 def quoted(items: Sequence[object], most: int = 8) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._errors import InputError
-from .notes import Notes, count, listing, quote, quoted
+from .._errors import InputError, listing
+from .notes import Notes, count, quote, quoted
 from .options import Options, spell
 from .table import Table
 from .vocabulary import RETURN, fold

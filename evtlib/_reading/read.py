@@ -10,11 +10,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._errors import DataWarning, InputError
+from .._errors import DataWarning, InputError, listing
 from .checks import frequency, suspicious
 from .extract import extract
 from .files import open_file
-from .notes import Notes, count, listing, printable, quote
+from .notes import Notes, count, printable, quote
 from .options import Options, as_names
 from .quotes import Quotes, tidy
 from .table import Table, check_size, from_pandas

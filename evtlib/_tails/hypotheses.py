@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 
 import scipy
 
 from .._errors import InputError
 from .._results import Result
+from .._samples import check_positive
 from .risk import HillFit
 
 
@@ -76,8 +76,7 @@ def moment_test(fit: HillFit, order: float) -> MomentTest:
     ('finite', 'infinite')
     """
     _check_fit(fit)
-    if not isinstance(order, Real) or not 0 < order < math.inf:
-        raise InputError(f"order must be a positive number, such as 2 or 4, not {order!r}.")
+    check_positive("order", order, "Use 2 for the variance, or 4 for the kurtosis.")
     z = (fit.alpha - order) / fit.alpha_se
     above, below = float(scipy.special.ndtr(-z)), float(scipy.special.ndtr(z))
     verdict = "finite" if above < 0.05 else "infinite" if below < 0.05 else "undecided"

@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Literal
 
 import numpy as np
 
 from .._errors import InputError
 from .._results import Estimate, Result
-from .._samples import Tail, check_choice, check_count, check_probability
+from .._samples import Tail, check_choice, check_count, check_loss, check_probability
 from .foils import empirical_quantile, empirical_shortfall, expected_count
-from .uncertainty import Margins, Method, Uncertainty
+from .uncertainty import ErrorMargins, Method, Uncertainty
 
 _Ends = tuple[float, float]
 _EMPIRICAL = "This lies below the threshold, outside the fitted tail, so the value is empirical."
@@ -110,7 +109,7 @@ class HillFit(Result):
                 "horizon. p is the small probability: use 0.01 for the 99% value at risk."
             )
 
-        def ends(margins: Margins) -> _Ends:
+        def ends(margins: ErrorMargins) -> _Ends:
             rarer, commoner = margins.share(p, self.n)
             low, high = _around(horizon**self.xi, margins.tail(0, math.log(horizon)))
             return self._quantile(commoner) * low, self._quantile(rarer) * high
@@ -125,11 +124,7 @@ class HillFit(Result):
         :math:`\mathrm{ELp}(L) = (k/n)(u/L)^{\alpha}` for :math:`L \ge u`, and the empirical share
         otherwise. The loss is a positive number in the unit of the returns.
         """
-        if not isinstance(loss, Real) or not 0 < loss < math.inf:
-            raise InputError(
-                f"loss must be a positive number, not {loss!r}. If the returns are fractions, "
-                "a fall of 10% is 0.10."
-            )
+        check_loss("loss", loss)
         if loss < self.threshold:
             share = float(np.mean(self._uncertainty.values > loss))
             return self._estimate(
@@ -142,7 +137,7 @@ class HillFit(Result):
         depth = self.alpha * math.log(loss / self.threshold)
         log_p = math.log(self.k / self.n) - depth
 
-        def ends(margins: Margins) -> _Ends:
+        def ends(margins: ErrorMargins) -> _Ends:
             margin = self.alpha * margins.tail(1, depth)
             return math.exp(log_p - margin), math.exp(min(log_p + margin, 0))
 
@@ -163,7 +158,7 @@ class HillFit(Result):
         quantile, depth = self._quantile(p), self._depth(p)
         value = _shortfall(quantile, self.xi)
 
-        def ends(margins: Margins) -> _Ends:
+        def ends(margins: ErrorMargins) -> _Ends:
             xi_low, xi_high = self._xi_ends(margins)
             # The delta method fails as xi nears 1, but the two lower ends still bound it.
             floor = _shortfall(_around(quantile, margins.tail(1, depth))[0], xi_low)
@@ -181,7 +176,7 @@ class HillFit(Result):
         ordered = self._uncertainty.ordered
         value = empirical_shortfall(ordered, p)
 
-        def ends(margins: Margins) -> _Ends:
+        def ends(margins: ErrorMargins) -> _Ends:
             excesses = np.maximum(ordered - self._quantile(p), 0)
             margin = margins.multiplier(p) * float(excesses.std()) / (p * math.sqrt(self.n))
             if self._quantile(p) > 0:
@@ -202,20 +197,20 @@ class HillFit(Result):
             return self.threshold * _exp(self.xi * self._depth(p))
         return empirical_quantile(self._uncertainty.ordered, p)
 
-    def _alpha_ends(self, margins: Margins) -> _Ends:
+    def _alpha_ends(self, margins: ErrorMargins) -> _Ends:
         share = self.alpha * margins.tail(0, 1)
         if margins.textbook:
             return self.alpha * max(1 - share, 0.0), self.alpha * (1 + share)
         return _around(self.alpha, share)
 
-    def _xi_ends(self, margins: Margins) -> _Ends:
+    def _xi_ends(self, margins: ErrorMargins) -> _Ends:
         low, high = self._alpha_ends(margins)
         return 1 / high, 1 / low if low > 0 else math.inf
 
     def _estimate(
         self,
         value: float,
-        ends: Callable[[Margins], _Ends],
+        ends: Callable[[ErrorMargins], _Ends],
         interval: Method | None,
         confidence: float,
         *,

@@ -16,7 +16,7 @@ from .garch_bootstrap import fit_variance, garch_samples
 Method: TypeAlias = Literal["dependent", "iid", "blocks", "garch"]
 
 # Few and long, since volatility can stay high for years. Student's t pays for their small number.
-_BLOCKS = 5
+BLOCKS = 5
 _SIMULATIONS = 300
 # Probabilities from 0.1% to 99.9%, evenly spaced in log odds.
 _GRID = 1 / (1 + np.exp(np.linspace(7, -7, 57)))
@@ -36,8 +36,8 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Margins:
-    """Margins of error at one confidence level: always the widest that any spread gives."""
+class ErrorMargins:
+    """ErrorMargins of error at one confidence level: always the widest that any spread gives."""
 
     spreads: list[Spread]
     confidence: float
@@ -79,22 +79,22 @@ class Uncertainty:
     xi: float
     seed: int
 
-    def margins(self, method: Method, confidence: float) -> Margins:
+    def margins(self, method: Method, confidence: float) -> ErrorMargins:
         check_choice("interval", method, (*get_args(Method), None))
         check_probability("confidence", confidence)
         if method == "iid":
-            return Margins([self._independent], confidence, textbook=True)
+            return ErrorMargins([self._independent], confidence, textbook=True)
         if method == "blocks":
-            return Margins([self._blocks], confidence)
+            return ErrorMargins([self._blocks], confidence)
         garch = self._garch
         if method == "garch":
             if isinstance(garch, str):
                 raise InsufficientDataError(f'{garch} Use interval="dependent" or "blocks".')
-            return Margins([garch], confidence)
+            return ErrorMargins([garch], confidence)
         if isinstance(garch, str):
             note = f"{garch} The interval allows for dependence through blocks alone."
-            return Margins([self._independent, self._blocks], confidence, note)
-        return Margins([self._independent, self._blocks, garch], confidence)
+            return ErrorMargins([self._independent, self._blocks], confidence, note)
+        return ErrorMargins([self._independent, self._blocks, garch], confidence)
 
     @cached_property
     def _independent(self) -> Spread:
@@ -108,11 +108,11 @@ class Uncertainty:
         log_excess = np.log(np.maximum(self.values, threshold) / threshold)
         influence = np.array([self.xi * beyond, log_excess - self.xi * beyond]) / self.k
         influence -= influence.mean(axis=1, keepdims=True)
-        sums = [block.sum(axis=1) for block in np.array_split(influence, _BLOCKS, axis=1)]
-        blocks = np.array_split(self.values, _BLOCKS)
+        sums = [block.sum(axis=1) for block in np.array_split(influence, BLOCKS, axis=1)]
+        blocks = np.array_split(self.values, BLOCKS)
         shares = [self._shares_beyond(np.sort(block)) for block in blocks]
-        covariance = _BLOCKS * np.cov(np.transpose(sums))
-        return Spread(covariance, _inflation(shares, n / _BLOCKS), _BLOCKS - 1)
+        covariance = BLOCKS * np.cov(np.transpose(sums))
+        return Spread(covariance, _inflation(shares, n / BLOCKS), BLOCKS - 1)
 
     @cached_property
     def _garch(self) -> Spread | str:

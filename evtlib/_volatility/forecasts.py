@@ -14,6 +14,7 @@ from .._samples import (
     check_choice,
     check_count,
     check_probability,
+    check_time_order,
     tail_values,
 )
 from .garch import FEWEST_RETURNS
@@ -162,8 +163,7 @@ def _check_history(losses: pd.Series, window: int) -> None:
             f"A window of {window:,} leaves none of the {len(losses):,} returns to forecast. Use a "
             f"longer sample, or a shorter window of at least {FEWEST_RETURNS}."
         )
-    if isinstance(losses.index, pd.DatetimeIndex) and not losses.index.is_monotonic_increasing:
-        raise InputError("The dates must ascend, or forecasts would see the future. Sort them.")
+    check_time_order(losses.index)
     # The GARCH fit loses the window's first return, so one move there does not help.
     recent = losses.iloc[:-1].rolling(window - 1)
     if (flat := recent.max() == recent.min()).any():

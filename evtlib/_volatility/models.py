@@ -16,6 +16,7 @@ import scipy
 
 from .._errors import ConvergenceWarning, InsufficientDataError
 from .._likelihood import GpdFit, fit_gpd
+from .._tails.estimator import largest_first
 from .._tails.foils import empirical_quantile, empirical_shortfall
 from .garch import Errors, search_garch
 from .progress import Track
@@ -109,8 +110,8 @@ def student_law(nu: float, p: float) -> tuple[float, float]:
 
 
 def empirical_law(sample: np.ndarray, p: float) -> tuple[float, float]:
-    largest_first = np.sort(sample)[::-1]
-    return empirical_quantile(largest_first, p), empirical_shortfall(largest_first, p)
+    ordered = largest_first(sample)
+    return empirical_quantile(ordered, p), empirical_shortfall(ordered, p)
 
 
 def gpd_law(fit: GpdFit, p: float) -> tuple[float, float]:

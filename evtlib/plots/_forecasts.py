@@ -10,8 +10,6 @@ from .._errors import InputError
 from .._volatility.exceedances import traffic_light
 from ._style import BLUE, COLOURS, GREY, axes, percent_axis, plain
 
-__all__ = ["exceedances", "forecast_paths", "traffic_lights"]
-
 # Light to dark, so that the zones can be told apart without seeing colour.
 _ZONE_COLOURS = {"green": "#cdeee1", "yellow": "#f0b429", "red": "#9c2700"}
 _LINES = ("-", "--", ":", "-.")

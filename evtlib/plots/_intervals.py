@@ -9,8 +9,6 @@ from .._errors import InputError
 from .._results import Estimate
 from ._style import BLUE, RED, axes, log_axis
 
-__all__ = ["interval_ladder"]
-
 
 def interval_ladder(estimates: Sequence[Estimate], truth: float, *, ax: Axes | None = None) -> Axes:
     """Draw the intervals from many simulated samples, and mark those that miss the truth.

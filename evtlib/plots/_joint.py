@@ -17,8 +17,6 @@ from .._joint.panel import ByAsset, Panel, by_asset
 from .._samples import Values
 from ._style import BLUE, COLOURS, GREY, ORANGE, RED, axes, log_axis, percent_axis, plain
 
-__all__ = ["cluster_gaps_qq", "failure_set", "joint_survival", "moment", "starica", "weight_map"]
-
 
 def cluster_gaps_qq(maxima: pd.DataFrame, thresholds: ByAsset, *, ax: Axes | None = None) -> Axes:
     """Draw each asset's gaps between clusters against the quantiles of an exponential.

@@ -14,8 +14,6 @@ from .._errors import InputError, InsufficientDataError
 from .._results import Estimate
 from ._style import COLOURS, GREY, ORANGE, SKY, log_axis, percent_axis, plain
 
-__all__ = ["forest", "pair_tests"]
-
 _LEVEL = 0.05
 _STRONGEST_Z = 4
 _MOST_NUMBERED = 14  # markets; beyond this a cell is too small for its number

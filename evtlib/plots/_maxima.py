@@ -9,16 +9,12 @@ import scipy
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
-from .._blocks.maxima import block_maxima
+from .._blocks.maxima import MONTHS, block_maxima
 from .._errors import InputError
 from .._likelihood.gev import GevFit
 from .._likelihood.model import XI_MAX, XI_MIN
 from .._samples import Tail, as_returns, check_choice, check_count, tail_values
-from ._style import BLUE, GREY, RED, SKY, axes, percent_axis
-
-__all__ = ["gev_diagnostics", "maxima_in_blocks", "profile_likelihood", "return_levels"]
-
-TAIL_LABELS = {"lower": "Loss", "upper": "Gain", "both": "Size of move"}
+from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, percent_axis
 
 
 def maxima_in_blocks(
@@ -39,7 +35,7 @@ def maxima_in_blocks(
     >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
     >>> ax = maxima_in_blocks(dax, "month", last=12)
     """
-    check_choice("block", block, ("month", "quarter", "semester", "year"))
+    check_choice("block", block, MONTHS)
     values = tail_values(as_returns(returns), tail)
     blocks = block_maxima(returns, block, tail=tail).index
     values = values.tz_localize(None).sort_index()

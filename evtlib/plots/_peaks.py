@@ -13,10 +13,8 @@ from .. import _blocks
 from .._errors import InputError, InsufficientDataError
 from .._likelihood.gpd import GpdFit
 from .._samples import Tail, Values, as_returns, check_choice, tail_values
-from ._maxima import TAIL_LABELS, draw_quantiles, draw_spikes, positions
-from ._style import BLUE, GREY, ORANGE, RED, axes, log_axis, percent_axis, plain
-
-__all__ = ["estimate_band", "gpd_diagnostics", "mean_excess", "parameter_stability", "peaks"]
+from ._maxima import draw_quantiles, draw_spikes, positions
+from ._style import BLUE, GREY, ORANGE, RED, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
 
 def peaks(

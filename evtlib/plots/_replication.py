@@ -8,8 +8,6 @@ from matplotlib.axes import Axes
 from .._errors import InputError
 from ._style import BLUE, GREY, RED, SKY, axes, plain
 
-__all__ = ["expected_and_seen"]
-
 
 def expected_and_seen(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw how often each forecast level was passed, against the range that chance allows.

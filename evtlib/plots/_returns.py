@@ -16,9 +16,7 @@ from .._samples import (
     check_probability,
     tail_values,
 )
-from ._style import BLUE, GREY, RED, SKY, axes, log_axis, percent_axis, plain
-
-__all__ = ["autocorrelations", "box", "normal_density", "normal_qq", "normal_tail"]
+from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
 
 def normal_density(
@@ -111,7 +109,7 @@ def normal_tail(returns: Values, *, tail: Tail = "lower", ax: Axes | None = None
     shares = np.geomspace(0.2, 0.3 / n, 100)
     sizes = values.mean() - values.std() * scipy.special.ndtri(shares)
     ax.plot(sizes, shares, color=RED, label="Normal")
-    ax.set(xlabel="Loss" if tail == "lower" else "Gain", ylabel="Share at least this large")
+    ax.set(xlabel=TAIL_LABELS[tail], ylabel="Share at least this large")
     log_axis(ax, "y", percent=True)
     percent_axis(ax, "x")
     ax.legend(loc="upper right")

@@ -12,6 +12,8 @@ BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
 
+TAIL_LABELS = {"lower": "Loss", "upper": "Gain", "both": "Size of move"}
+
 STYLE = {
     "figure.figsize": (7.5, 3.8),
     "figure.constrained_layout.use": True,

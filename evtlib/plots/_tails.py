@@ -10,11 +10,7 @@ from matplotlib.axes import Axes
 from .._errors import InputError, InsufficientDataError
 from .._samples import Tail, Values, as_returns, check_count, tail_values
 from .._tails import HillFit, hill_path
-from ._style import BLUE, COLOURS, GREY, RED, SKY, axes, log_axis, percent_axis, plain
-
-__all__ = ["hill", "loss_histogram", "power_tail"]
-
-_MOVES = {"lower": "Loss", "upper": "Gain", "both": "Size of move"}
+from ._style import BLUE, COLOURS, GREY, RED, SKY, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
 
 def hill(
@@ -129,7 +125,7 @@ def power_tail(
         signs = {"lower": [-1], "upper": [1], "both": [-1, 1]}[fit.tail]
         z = [(sign * series.mean() - levels) / series.std() for sign in signs]
         ax.plot(levels, scipy.special.ndtr(z).sum(axis=0), "--", color="black", label="Normal")
-    ax.set(xlabel=_MOVES[fit.tail], ylabel="Chance of a larger one")
+    ax.set(xlabel=TAIL_LABELS[fit.tail], ylabel="Chance of a larger one")
     ax.set_ylim(rarest / 1.5, min(2 * shares[-1], 1))
     log_axis(ax, "x", percent=True)
     log_axis(ax, "y", percent=True)

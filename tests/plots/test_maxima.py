@@ -7,12 +7,6 @@ import evtlib as evt
 from evtlib import plots
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 @pytest.fixture(scope="module")
 def fit(dow):
     return evt.fit_gev(evt.block_maxima(dow, "month"))

@@ -8,12 +8,6 @@ import evtlib as evt
 from evtlib import plots
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def drawn(ax, label):
     return next(line for line in ax.lines if line.get_label() == label).get_data()
 
