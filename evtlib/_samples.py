@@ -111,9 +111,15 @@ def as_numbers(name: str, values: ArrayLike, *, finite: bool = False) -> Array:
     return numbers
 
 
+def sole_column(values: Values) -> Values:
+    """Return the column of a frame or array that has only one, and anything else as it is."""
+    if isinstance(values, pd.DataFrame | np.ndarray) and values.shape[1:] == (1,):
+        return values.iloc[:, 0] if isinstance(values, pd.DataFrame) else values[:, 0]
+    return values
+
+
 def _as_series(values: Values, what: str) -> pd.Series:
-    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
-        values = values.iloc[:, 0]
+    values = sole_column(values)
     if np.ndim(values) != 1:
         raise InputError(
             f"The {what} must be one series, not an object of shape {np.shape(values)}. "

@@ -61,7 +61,7 @@ def decluster_runs(
     2   4.0      0    2            2
     6   5.0      6    6            1
     """
-    check_count("run", run)
+    run = check_count("run", run)
     values, positions = _exceedances(returns, threshold, tail, minimum=1)
     starts = np.r_[True, np.diff(positions) > run]
     clusters = pd.Series(values.to_numpy()[positions], positions).groupby(np.cumsum(starts))
@@ -133,7 +133,7 @@ def extremal_index(
         raise InputError('The intervals estimator takes no run. Omit it, or pass method="runs".')
     if method == "runs":
         run = 5 if run is None else run
-        check_count("run", run)
+        run = check_count("run", run)
     gaps = np.diff(_exceedances(returns, threshold, tail, _FEWEST_EXCEEDANCES)[1]).astype(float)
     theta = _theta(gaps, run)
     if interval is None:

@@ -72,7 +72,7 @@ def block_maxima(
         check_choice("block", block, MONTHS)
         table = _by_date(table)
     else:
-        check_count("block", block, minimum=2)
+        block = check_count("block", block, minimum=2)
     numbers, labels = _number_blocks(table.index, block)
 
     maxima = np.full((len(labels), table.shape[1]), np.nan)

@@ -43,7 +43,7 @@ def serial_tests(values: Values, *, lags: int = 12) -> pd.DataFrame:
     """
     from statsmodels.stats.diagnostic import acorr_ljungbox
 
-    check_count("lags", lags)
+    lags = check_count("lags", lags)
     # The regression needs more rows than it has coefficients.
     sample = as_sample(values, minimum=2 * lags + 4, what=f"values for {lags} lags").to_numpy()
     z = (sample - sample.mean()) / sample.std()

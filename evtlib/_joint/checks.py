@@ -84,8 +84,8 @@ def cluster_checks(
     >>> evt.cluster_checks(maxima, [0.015], resamples=19).columns.tolist()
     ['threshold', 'peaks', 'ks', 'ks_p', 'excess_p', 'gap_p']
     """
-    check_count("lags", lags)
-    check_count("resamples", resamples, 19)
+    lags = check_count("lags", lags)
+    resamples = check_count("resamples", resamples, 19)
     generator = np.random.default_rng(rng)
     rows = {}
     for threshold, peaks in cluster_peaks(maxima, thresholds):

@@ -75,8 +75,8 @@ def cluster_maxima(
     >>> evt.cluster_maxima(returns, [0.02, 0.02]).to_numpy().tolist()
     [[0.03, 0.04], [0.06, 0.05]]
     """
-    check_count("gap", gap)
-    check_count("min_size", min_size)
+    gap = check_count("gap", gap)
+    min_size = check_count("min_size", min_size)
     panel = as_panel(returns, what="returns", assets=1)
     check_order(panel)
     if panel.index.dtype.kind not in "iufM":

@@ -52,7 +52,7 @@ def dependence_test(losses: Panel, m: int | None = None) -> pd.DataFrame:
     """
     frame = as_panel(losses)
     m = round(2 * np.sqrt(len(frame))) if m is None else m
-    check_count("m", m, MIN_K)
+    m = check_count("m", m, MIN_K)
     if m >= len(frame):
         raise InsufficientDataError(
             f"m = {m} needs more than {m} rows, and there are {len(frame)}. Choose a smaller m."

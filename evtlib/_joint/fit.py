@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 
 from .._errors import ModelWarning
-from .._samples import Seed
+from .._samples import Seed, check_count
 from .dependence import count_rejections
-from .margins import fit_margins
+from .margins import MIN_K, fit_margins
 from .panel import Panel, as_panel, listed
 from .result import JointFit
 from .starica import distances
@@ -58,6 +58,7 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> JointFit
     k_method = "Stărică" if k is None else "given"
     if k is None:
         k = int(distances(frame).round(12).idxmin())  # rounding settles ties alike in any units
+    k = check_count("k", k, MIN_K)
     margins = fit_margins(frame, k)
 
     notes = []
@@ -82,5 +83,5 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> JointFit
         )
     seed = int(np.random.default_rng(rng).integers(2**63))
     return JointFit(
-        len(frame), frame.shape[1], int(k), k_method, " ".join(notes), frame.copy(), margins, seed
+        len(frame), frame.shape[1], k, k_method, " ".join(notes), frame.copy(), margins, seed
     )

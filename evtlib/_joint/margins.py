@@ -81,7 +81,7 @@ def moment_se(xi: Array, k: int | NDArray[np.int_]) -> Array:
 
 def fit_margins(losses: pd.DataFrame, k: int) -> Margins:
     """Fit every column, or say which one cannot be fitted and why."""
-    check_count("k", k, MIN_K)
+    k = check_count("k", k, MIN_K)
     if k >= len(losses):
         raise InsufficientDataError(
             f"k = {k} needs more than {k} rows, and there are {len(losses)}. "

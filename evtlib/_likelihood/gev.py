@@ -62,7 +62,7 @@ def fit_gev(maxima: Values) -> "GevFit":
         n=n,
         converged=not found.problem,
         problem=found.problem,
-        maxima=series.copy(),
+        _maxima=series.copy(),
     )
 
 
@@ -125,8 +125,8 @@ class GevFit(LikelihoodFit):
         The shape, location and scale.
     loglik
         The log-likelihood, in the units of the maxima.
-    n, maxima
-        The number of blocks, and their maxima.
+    n
+        The number of blocks.
     converged, problem
         Whether the search found a maximum, and if not, why. Without one, the parameters are
         only where it stopped, and every method raises `ConvergenceError`.
@@ -139,7 +139,12 @@ class GevFit(LikelihoodFit):
     n: int
     converged: bool
     problem: str
-    maxima: pd.Series = field(repr=False)
+    _maxima: pd.Series = field(repr=False)
+
+    @property
+    def maxima(self) -> pd.Series:
+        """A copy of the maxima that were fitted."""
+        return self._maxima.copy()
 
     def return_level(
         self,
@@ -163,8 +168,8 @@ class GevFit(LikelihoodFit):
         if interval != "bootstrap":
             return self._level(self.mu, height, interval, confidence)
 
-        check_count("resamples", resamples, minimum=20)
-        x = self._standardise(self.maxima)
+        resamples = check_count("resamples", resamples, minimum=20)
+        x = self._standardise(self._maxima)
         ends, note = bootstrap_level(x, self.xi, height, confidence, resamples, rng)
         value, low, high = self.mu + self.sigma * np.append(height(self.xi), ends)
         return Estimate(value, low, high, "bootstrap", confidence, note)
@@ -251,4 +256,4 @@ class GevFit(LikelihoodFit):
         return (np.asarray(x) - self.mu) / self.sigma
 
     def _surface(self) -> Surface:
-        return Surface(self._standardise(self.maxima), np.arange(self.n) / self.n, self.xi)
+        return Surface(self._standardise(self._maxima), np.arange(self.n) / self.n, self.xi)

@@ -129,7 +129,7 @@ def _choose_peaks(
     if k is None:
         k = n // 20
     else:
-        check_count("k", k)
+        k = check_count("k", k)
     if not FEWEST_PEAKS <= k < n:
         raise InsufficientDataError(
             f"The GPD needs at least {FEWEST_PEAKS} peaks and fewer than the {n} returns, "

@@ -48,6 +48,12 @@ def load_prices(*names: str, source: Source = "bundled") -> pd.DataFrame:
     1738.74
     """
     check_choice("source", source, ("bundled", "world"))
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(
+                f"Each name must be a string, not {name!r:.60}. "
+                "For a list of names, use load_prices(*names)."
+            )
     if source == "world":
         from .world import WORLD_FILES, read_world
 

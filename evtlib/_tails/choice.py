@@ -80,7 +80,7 @@ def choose_k(
     >>> choice.pilot_k, choice.resample_size, 150 < choice.k < 180
     (148, 2868, True)
     """
-    check_count("resamples", resamples)
+    resamples = check_count("resamples", resamples)
     values = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail).to_numpy()
     return hall_bootstrap(largest_first(values), tail, resamples, np.random.default_rng(rng))
 

@@ -61,23 +61,23 @@ def fit_hill(
     k_method = "Hall's bootstrap" if k is None else "given"
     if k is None:
         k = hall_bootstrap(ordered, tail, RESAMPLES, generator).k
+    k = check_count("k", k, minimum=2)
     _check_k(k, ordered, tail)
     xi = float(hill_estimates(np.log(ordered[: k + 1]))[-1])
     return HillFit(
         alpha=1 / xi,
         alpha_se=1 / xi / math.sqrt(k),
         xi=xi,
-        k=int(k),
+        k=k,
         n=len(values),
         threshold=float(ordered[k]),
         tail=tail,
         k_method=k_method,
-        _uncertainty=Uncertainty(values, ordered, int(k), xi, seed),
+        _uncertainty=Uncertainty(values, ordered, k, xi, seed),
     )
 
 
 def _check_k(k: int, ordered: np.ndarray, tail: Tail) -> None:
-    check_count("k", k, minimum=2)
     positive = int((ordered > 0).sum())
     if k >= positive:
         cause = (

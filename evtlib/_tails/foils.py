@@ -47,7 +47,7 @@ def normal_value_at_risk(
     >>> print(f"{evt.normal_value_at_risk([-0.01, 0.01] * 500, 0.01):.2%}")
     2.33%
     """
-    check_count("horizon", horizon)
+    horizon = check_count("horizon", horizon)
     mean, deviation, z = _normal_fit(returns, p, tail)
     return (mean + deviation * z) * math.sqrt(horizon)
 

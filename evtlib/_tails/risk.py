@@ -96,7 +96,7 @@ class HillFit(Result):
         a rule that holds only far in the tail; the interval takes that rule as given.
         """
         check_probability("p", p)
-        check_count("horizon", horizon)
+        horizon = check_count("horizon", horizon)
         value = self._quantile(p) * horizon**self.xi
         if self._in_tail(p):
             reach = self._depth(p) + math.log(horizon)
@@ -217,6 +217,7 @@ class HillFit(Result):
         empirical: bool = False,
         note: str = "",
     ) -> Estimate:
+        check_probability("confidence", confidence)
         source, note = ("empirical", _EMPIRICAL) if empirical else ("Hill", note)
         if interval is None:
             return Estimate(value, method=source, note=note)

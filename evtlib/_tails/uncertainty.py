@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from .._errors import InsufficientDataError
-from .._samples import check_choice, check_probability
+from .._samples import check_choice
 from .foils import empirical_quantile
 from .garch_bootstrap import fit_variance, garch_samples
 
@@ -81,7 +81,6 @@ class Uncertainty:
 
     def margins(self, method: Method, confidence: float) -> ErrorMargins:
         check_choice("interval", method, (*get_args(Method), None))
-        check_probability("confidence", confidence)
         if method == "iid":
             return ErrorMargins([self._independent], confidence, textbook=True)
         if method == "blocks":

@@ -8,7 +8,7 @@ import scipy
 
 from .._errors import InputError, InsufficientDataError
 from .._results import Result
-from .._samples import Values, check_count, check_probability
+from .._samples import Values, check_count, check_probability, sole_column
 
 ZONES = ("green", "yellow", "red")
 
@@ -138,7 +138,8 @@ def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFr
     249      5  yellow
     250      4   green
     """
-    check_count("window", window)
+    window = check_count("window", window)
+    exceeded = sole_column(exceeded)
     hits = pd.Series(
         _as_hits(exceeded, p), exceeded.index if isinstance(exceeded, pd.Series) else None
     )
@@ -152,7 +153,7 @@ def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFr
 
 def _as_hits(exceeded: Values, p: float) -> np.ndarray:
     check_probability("p", p)
-    hits = np.asarray(exceeded)
+    hits = np.asarray(sole_column(exceeded))
     if hits.ndim != 1 or pd.isna(hits).any() or not np.isin(hits, (0, 1)).all():
         raise InputError(
             "exceeded must be one series of True and False, with none missing. "

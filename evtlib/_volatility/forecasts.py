@@ -122,8 +122,8 @@ def rolling_forecasts(
     {'Historical': 0.03, 'Conditional EVT': 0.12}
     """
     check_choice("tail", tail, ("lower", "upper"))
-    check_count("window", window, FEWEST_RETURNS)
-    check_count("refit_every", refit_every)
+    window = check_count("window", window, FEWEST_RETURNS)
+    refit_every = check_count("refit_every", refit_every)
     losses = tail_values(as_returns(returns), tail)
     _check_history(losses, window)
 

@@ -13,7 +13,7 @@ from .._describe.serial import serial_tests
 from .._describe.summary import each_series
 from .._errors import ConvergenceError, ConvergenceWarning
 from .._results import Result
-from .._samples import Values, as_returns, check_choice
+from .._samples import Values, as_returns, check_choice, check_time_order
 
 Errors = Literal["t", "normal"]
 
@@ -133,6 +133,7 @@ def fit_garch(returns: Values, *, errors: Errors = "t") -> GarchFit:
     """
     check_choice("errors", errors, ("t", "normal"))
     series = as_returns(returns, minimum=FEWEST_RETURNS)
+    check_time_order(series.index)
     fit = search_garch(series, errors)
     if not fit.converged:
         of = "" if series.name is None else f" of {series.name!r}"

@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._likelihood.gev import GevFit
 from .._likelihood.model import XI_MAX, XI_MIN
 from .._samples import Tail, as_returns, check_choice, check_count, tail_values
-from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, percent_axis
+from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, percent_axis, plain
 
 
 def maxima_in_blocks(
@@ -77,7 +77,7 @@ def return_levels(fit: GevFit, *, unit: str = "blocks", ax: Axes | None = None) 
     smooth = np.geomspace(periods[0], periods[-1], 100)
     ax.plot(smooth, fit.quantile(1 - 1 / smooth), color=BLUE, label="GEV")
     ax.plot(1 / (1 - positions(fit.n)), observed, "o", color=RED, markersize=3, label="Observed")
-    ax.set(xlabel=f"Return period ({unit})", ylabel="Return level", ylim=(bottom, top))
+    ax.set(xlabel=f"Return period ({plain(unit)})", ylabel="Return level", ylim=(bottom, top))
     ax.set(xlim=(1, periods[-1]), xscale="log")
     ax.set_xticks(ticks := 10 ** np.arange(np.log10(periods[-1]), dtype=int), map(str, ticks))
     percent_axis(ax)

@@ -68,6 +68,8 @@ def mean_excess(
     >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
     >>> ax = mean_excess(dax, fit=evt.fit_gpd(dax))
     """
+    if fit is not None and fit.tail != tail:
+        raise InputError(f'The fit is of another tail. Pass tail="{fit.tail}" here too.')
     excess = _blocks.mean_excess(returns, tail=tail)
     ax = axes(ax)
     ax.fill_between(excess.index, excess["low"], excess["high"], color=RED, alpha=0.15, linewidth=0)
