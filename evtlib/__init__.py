@@ -1,4 +1,9 @@
-"""Extreme value methods for equity markets. The figures are in `evtlib.plots`."""
+"""Extreme value methods for equity markets. The figures are in `evtlib.plots`.
+
+Data flows one way. ``_prices`` and ``_reading`` give returns, ``_samples`` checks them, and the
+estimators turn them into ``_results``. Start with ``_tails``, then ``_blocks`` and ``_likelihood``;
+``_describe``, ``_volatility`` and ``_joint`` follow their chapters.
+"""
 
 from ._blocks import block_maxima, decluster_runs, extremal_index, mean_excess
 from ._describe import serial_tests, summary_statistics, tail_statistics, worst_days
@@ -24,7 +29,7 @@ from ._joint import (
     starica_ratio,
     synchronise,
 )
-from ._likelihood import GevFit, GpdFit, fit_gev, fit_gpd, gev_return_level
+from ._likelihood import GevFit, GpdFit, GumbelTest, fit_gev, fit_gpd, gev_return_level
 from ._prices.datasets import load_prices
 from ._prices.returns import log_returns, observations_per_year
 from ._prices.world import fetch_world
@@ -73,6 +78,7 @@ __all__ = [
     "GarchFit",
     "GevFit",
     "GpdFit",
+    "GumbelTest",
     "HillFit",
     "InputError",
     "InsufficientDataError",

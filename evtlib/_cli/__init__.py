@@ -1,4 +1,8 @@
-"""The ``evtlib`` command."""
+"""The ``evtlib`` command.
+
+Each command is the module of its name, with ``add_arguments`` and ``run``. Start with ``report``,
+whose numbers come from ``headlines``.
+"""
 
 import argparse
 import signal

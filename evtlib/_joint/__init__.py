@@ -1,4 +1,9 @@
-"""Joint losses of several assets: Dias (2008), after de Haan and de Ronde (1998)."""
+"""Joint losses of several assets: Dias (2008), after de Haan and de Ronde (1998).
+
+Read ``fit``, then ``margins`` (each asset's tail), ``scaling`` (the estimator) with its ``events``,
+and ``result`` with its ``bootstrap``. ``panel`` and ``clusters`` prepare the data, ``starica``
+chooses k, and ``dependence`` and ``checks`` test the assumptions.
+"""
 
 from .checks import cluster_checks, independence_checks
 from .clusters import cluster_maxima, cluster_thresholds

@@ -17,6 +17,8 @@ COLUMNS = {"xi": XI, "mu": MU, "sigma": LOG_SIGMA}
 
 
 class LikelihoodFit(Result):
+    """The profile intervals of a parameter and of a level, on a subclass's own surface."""
+
     xi: float
     sigma: float
     converged: bool

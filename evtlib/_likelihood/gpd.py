@@ -126,10 +126,7 @@ def _choose_peaks(
             )
         return float(threshold), positions
 
-    if k is None:
-        k = n // 20
-    else:
-        k = check_count("k", k)
+    k = n // 20 if k is None else check_count("k", k)
     if not FEWEST_PEAKS <= k < n:
         raise InsufficientDataError(
             f"The GPD needs at least {FEWEST_PEAKS} peaks and fewer than the {n} returns, "

@@ -1,4 +1,9 @@
-"""Power-law tails: Hill's estimator, its risk measures, their intervals, and tests."""
+"""Power-law tails: Hill's estimator, its risk measures, their intervals, and tests.
+
+Read ``estimator`` (the formula), ``fit``, ``risk`` and then ``choice`` (of k). ``uncertainty`` and
+``garch_bootstrap`` make the intervals, ``hypotheses`` and ``comparison`` hold the tests, and
+``foils`` has the normal and historical methods.
+"""
 
 from .choice import KChoice, choose_k
 from .comparison import compare_tails

@@ -23,7 +23,7 @@ def backtest(
     *,
     rng: Seed = 0,
 ) -> pd.DataFrame:
-    r"""Score each model's forecasts in five ways.
+    r"""Score each model's forecasts against what happened.
 
     Parameters
     ----------

@@ -1,4 +1,8 @@
-"""The book's figures. Each takes ``ax=`` and returns it."""
+"""The book's figures. Each takes ``ax=`` and returns it.
+
+Axes of returns and losses are labelled in percent, so give the plots fractions. The modules follow
+the chapters: start with ``_style``, which all share, then ``_returns`` and ``_tails``.
+"""
 
 from ._forecasts import exceedances, forecast_paths, traffic_lights
 from ._intervals import interval_ladder
