@@ -76,11 +76,11 @@ class Design(NamedTuple):
 MILD = "GARCH(0.05, 0.93)", partial(garch, a=0.05, b=0.93)
 STRONG = "GARCH(0.09, 0.90)", partial(garch, a=0.09, b=0.90)
 DESIGNS = [
-    Design("Independent t3", student, "quarters", 92, 63, 0.002, k=19),
-    Design("Independent t3", student, "quarters", 92, 63, 0.002),
-    Design("Independent t3", student, "months", 120, 21, 0.002, assets=20, share=0.25),
-    Design("Independent t3", student, "days", 2000, 1, 0.0001, share=0.15),
-    Design("Independent normal", normal, "quarters", 92, 63, 0.002),
+    Design("Linked t3", student, "quarters", 92, 63, 0.002, k=19),
+    Design("Linked t3", student, "quarters", 92, 63, 0.002),
+    Design("Linked t3", student, "months", 120, 21, 0.002, assets=20, share=0.25),
+    Design("Linked t3", student, "days", 2000, 1, 0.0001, share=0.15),
+    Design("Linked normal", normal, "quarters", 92, 63, 0.002),
     Design(*MILD, "months", 240, 21, 0.001, share=0.5),
     Design(*STRONG, "months", 85, 21, 0.002),
     Design(*STRONG, "days", 2000, 1, 0.0001, share=0.15),

@@ -37,7 +37,7 @@ FEWEST_PEAKS = 10
 
 
 def fit_gpd(
-    returns: Values, *, tail: Tail = "lower", threshold: float | None = None, k: int | None = None
+    returns: Values, tail: Tail = "lower", *, threshold: float | None = None, k: int | None = None
 ) -> "GpdFit":
     r"""Fit the generalised Pareto distribution to the excesses over a threshold u.
 

@@ -15,8 +15,8 @@ _ANY_SERIES = {
     r"downside/(5/.*/ELp\((1|0.5|0.1)%\)|text/.*over 1%)": (
         "The paper uses the tail formula below its threshold. We give the share of days."
     ),
-    r"global/[345]/.*Dow Jones.*/(alpha.*|z|.* a year)": (
-        "The Dow's printed tail indices repeat the NASDAQ's."
+    r"global/[345]/.*Dow Jones.*/(k|alpha.*|z|.* a year)": (
+        "The Dow's printed k and tail indices repeat the NASDAQ's."
     ),
     r"global/2//Hong Kong/ν": "The printed ν is implausible for a tail this heavy.",
     r"global/2/.*/(ω|α₁)": "The paper's t errors appear not to be scaled to a variance of 1.",

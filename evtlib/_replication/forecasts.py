@@ -100,7 +100,8 @@ def _forecasts(
     if paper == "downside":
         for panel in downside.PANELS:
             for name, p in downside.QUANTILES.items():
-                yield "lower", f"{name}, {panel}", published["4", panel, series, name], "day", p
+                label = name if "/" in name else f"VaR({100 * p:g}%)"
+                yield "lower", f"{label}, {panel}", published["4", panel, series, name], "day", p
         return
     for tail in global_markets.TAILS:
         if paper == "catastrophic":

@@ -1,0 +1,30 @@
+import re
+
+import evtlib as evt
+from evtlib._paths import ROOT
+
+README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+
+
+def test_the_headline_figures_are_the_ledgers():
+    ledger = evt.replicate(world=False)
+    same = ledger.query("basis == 'same series'")["verdict"].value_counts()
+    level = ledger.query("series == 'Dow' and panel == 'lower' and quantity == '20-month level'")
+    scores = evt.score_forecasts(world=False).set_index(["market", "tail", "forecast"])
+    dow = scores.loc["Dow Jones", "lower", "20-month level"]
+    ftse = scores.loc["FTSE 100", "lower", "VaR(1%), k = 30"]
+    for phrase in (
+        f"print {len(ledger):,} numbers, and we have the same series for {same.sum()}",
+        f"{same['reproduced']} are reproduced, {same['close']} are close and {same['differs']} ",
+        f"{level['printed'].item()}% in print and {level['recomputed'].item():.2f}% here",
+        f"{dow.seen} of the {dow.trials} months that followed, against {dow.expected:.1f} expected",
+        f"normal model expected {dow.normal:.1f}.",
+        f"on {ftse.seen} later days, against {ftse.expected:.0f} expected",
+    ):
+        assert phrase in README
+
+
+def test_links_lead_to_files():
+    targets = re.findall(r"\]\(([^)]+)\)", README)
+    assert len(targets) > 10
+    assert [target for target in targets if not (ROOT / target).is_file()] == []
