@@ -10,7 +10,7 @@ parts:
       - file: book/04-catastrophic-risk
       - file: book/05-global-markets
       - file: book/06-joint-losses
-  - caption: Can the numbers be trusted?
+  - caption: Trusting the numbers
     numbered: 1
     chapters:
       - file: book/07-peaks-over-threshold
