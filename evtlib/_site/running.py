@@ -59,6 +59,8 @@ def execute(notebook: NotebookNode, folder: Path, stop: threading.Event | None =
         timeout=None,
         startup_timeout=300,
         record_timing=False,
+        # A kernel that is stopped early logs that as an error. A cell's errors are not logs.
+        extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         on_cell_start=check_stop,
         resources={"metadata": {"path": str(folder)}},
     )

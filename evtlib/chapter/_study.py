@@ -224,6 +224,12 @@ def _companions(own: pd.Series, window: pd.DatetimeIndex) -> pd.DataFrame:
             inside = own.index[(own.index >= prices.index[0]) & (own.index <= prices.index[-1])]
             prices = prices.reindex(inside, method="ffill")
         overlap = len(prices.loc[window[0] : window[-1]])
-        if overlap >= max(100, min(1000, len(window) / 4)):
+        if overlap >= max(100, min(1000, len(window) / 4)) and not _same_series(own, prices):
             found[name] = prices
     return pd.DataFrame(found)
+
+
+def _same_series(first: pd.Series, second: pd.Series) -> bool:
+    """Say whether a reader has brought one of the bundled indices, which is no companion."""
+    changes = pd.concat([first, second], axis=1, join="inner").pct_change()
+    return bool(changes.corr().iloc[0, 1] > 0.999)

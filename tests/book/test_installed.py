@@ -56,7 +56,9 @@ def test_a_wheel_builds_the_book_on_a_foreign_file(run, tmp_path, foreign_file, 
 
 
 def test_a_git_install_builds_the_book_and_runs_a_student_copy(run, tmp_path):
-    run("pip", "install", f"evtlib[book] @ git+{ROOT.as_uri()}")
+    # The pip that comes with Python 3.11 refuses a URL without a host.
+    address = ROOT.as_uri().replace("file://", "file://localhost", 1)
+    run("pip", "install", f"evtlib[book] @ git+{address}")
     evt.load_prices("MSFT").loc["2016":"2020"].to_csv(tmp_path / "stock.csv")
     assert "MSFT" in run("evtlib", "report", "stock.csv").stdout
     assert re.search(

@@ -92,6 +92,7 @@ def test_nbval_notices_a_changed_constant(tmp_path, monkeypatch):
     module = tmp_path / "evtlib/_tails/choice.py"
     module.write_bytes(module.read_bytes().replace(b"0.955", b"0.855"))
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
     nbval = ["pytest", "--nbval", "--nbval-current-env", "-x", "book/02-tail-index.ipynb"]
     done = subprocess.run([sys.executable, "-m", *nbval], cwd=tmp_path, capture_output=True)
     assert done.returncode == 1

@@ -41,6 +41,11 @@ def test_a_name_shared_with_a_bundled_market_keeps_both(stock):
     assert {"S&P 500", "S&P 500 (bundled)"} <= set(study.returns)
 
 
+def test_an_index_is_not_set_beside_itself():
+    study = open_study(evt.load_prices("dow").loc["2016":"2020"], compare=True)
+    assert list(study.returns) == ["dow", "S&P 500", "NASDAQ Composite"]
+
+
 def test_a_short_market_does_not_shrink_the_common_window():
     common = open_study(example={"markets": ["dax", "jakarta", "nikkei"]}).common()
     assert list(common) == ["DAX", "Nikkei 225"]
