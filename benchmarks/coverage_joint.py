@@ -17,6 +17,7 @@ import pandas as pd
 
 import evtlib as evt
 
+from .coverage_processes import hit_rates
 from .interval_coverage import record
 
 TRUTH_SAMPLES = 4000
@@ -109,7 +110,6 @@ def measure(design: Design, samples: int, rng: np.random.Generator) -> list[dict
     rows = []
     for name, truth in truths.items():
         value, low, high = np.array([(e.value, e.low, e.high) for e in estimates[name]]).T / truth
-        coverage = np.mean((low <= 1) & (high >= 1))
         rows.append(
             {
                 "Process": design.process,
@@ -117,9 +117,7 @@ def measure(design: Design, samples: int, rng: np.random.Generator) -> list[dict
                 "k": str(design.k or "Stărică"),
                 "Quantity": name,
                 "p": design.p,
-                "Coverage": coverage,
-                "Monte Carlo error": np.sqrt(coverage * (1 - coverage) / len(value)),
-                "Truth above": np.mean(high < 1),
+                **hit_rates(low, high),
                 # A probability's lower end is often 0, so high/low would say little.
                 "Median low/truth": np.median(low),
                 "Median estimate/truth": np.median(value),

@@ -130,18 +130,25 @@ WEEKLY = Process("Weekly GARCH(0.05, 0.93)", weekly, MILD.tail_index)
 NORMAL = Process("Independent normal", lambda rng, shape: rng.normal(size=shape), lambda: np.inf)
 
 
+def hit_rates(low: np.ndarray, high: np.ndarray) -> dict[str, float]:
+    """Say how often intervals, whose ends are divided by the truth, hold it."""
+    coverage = np.mean((low <= 1) & (high >= 1))
+    return {
+        "Coverage": coverage,
+        "Monte Carlo error": np.sqrt(coverage * (1 - coverage) / len(low)),
+        "Truth above": np.mean(high < 1),
+    }
+
+
 def score(intervals: np.ndarray, textbook: np.ndarray) -> dict[str, float]:
     """Summarise rows of (value, low, high), each divided by the truth."""
     value, low, high = intervals.T
-    coverage = np.mean((low <= 1) & (high >= 1))
     # An end of 0 or infinity makes a ratio infinite. Two such have no ratio, and are left out.
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = high / low
         width = np.log(ratio) / np.log(textbook[:, 2] / textbook[:, 1])
     return {
-        "Coverage": coverage,
-        "Monte Carlo error": np.sqrt(coverage * (1 - coverage) / len(value)),
-        "Truth above": np.mean(high < 1),
+        **hit_rates(low, high),
         "Median estimate/truth": np.median(value),
         "Median high/low": np.nanmedian(ratio),
         "Width/textbook": np.nanmedian(width),
