@@ -21,7 +21,7 @@ lint: $(INSTALLED)
 
 # Stores the notebooks' outputs for nbval. PAGES="02-tail-index" limits it.
 refresh: $(INSTALLED)
-	$(BIN)/python -m evtlib._site.refresh $(PAGES)
+	$(BIN)/python -m evtlib._book.site.refresh $(PAGES)
 
 # RECORD=--record rewrites the figures that the book shows.
 bench: $(INSTALLED)

@@ -29,7 +29,7 @@ sphinx:
   config:
     # Listed in full to leave out Thebe and the other defaults that need a network.
     extensions:
-      - evtlib._site.alt_text
+      - evtlib._book.site.alt_text
       - jupyter_book
       - myst_nb
       - sphinx.ext.autodoc

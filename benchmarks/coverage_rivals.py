@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from evtlib._tails.garch_bootstrap import filter_variances, fit_variance, garch_samples
+from evtlib.methods._numerics.variance import filter_variances, fit_variance
+from evtlib.methods.intervals.resampling import garch_samples
 
 from .coverage_hill import K, N
 from .coverage_processes import PROCESSES, Truth, announce, score

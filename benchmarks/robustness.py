@@ -14,7 +14,7 @@ import pandas as pd
 import scipy
 
 import evtlib as evt
-from evtlib._likelihood.model import XI_MAX, XI_MIN
+from evtlib.methods._numerics.likelihood import XI_MAX, XI_MIN
 
 from .timing import show
 

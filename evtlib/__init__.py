@@ -1,12 +1,10 @@
 """Extreme value methods for equity markets. The figures are in `evtlib.plots`.
 
-Data flows one way. ``_prices`` and ``_reading`` give returns, ``_samples`` checks them, and the
-estimators turn them into ``_results``. Start with ``_tails``, then ``_blocks`` and ``_likelihood``;
-``_describe``, ``_volatility`` and ``_joint`` follow their chapters.
+Data flows one way: ``prices`` gives returns, and ``methods`` turns them into results. Each method
+has a file there under its own name. Start with ``methods/hill.py``.
 """
 
-from ._blocks import block_maxima, decluster_runs, extremal_index, mean_excess
-from ._describe import serial_tests, summary_statistics, tail_statistics, worst_days
+from ._book.replication import replicate, score_forecasts
 from ._errors import (
     ConvergenceError,
     ConvergenceWarning,
@@ -16,54 +14,48 @@ from ._errors import (
     InsufficientDataError,
     ModelWarning,
 )
-from ._joint import (
-    JointFit,
-    cluster_checks,
-    cluster_maxima,
-    cluster_thresholds,
-    dependence_test,
-    fit_joint,
-    independence_checks,
-    moment_path,
-    starica_distance,
-    starica_ratio,
-    synchronise,
-)
-from ._likelihood import GevFit, GpdFit, GumbelTest, fit_gev, fit_gpd, gev_return_level
-from ._prices.datasets import load_prices
-from ._prices.returns import log_returns, observations_per_year
-from ._prices.world import fetch_world
-from ._reading import read_prices
-from ._replication import replicate, score_forecasts
 from ._results import Estimate
-from ._tails import (
-    EqualTailsTest,
-    HillFit,
-    KChoice,
-    MomentTest,
-    choose_k,
-    compare_tails,
-    equal_tails_test,
-    fit_hill,
-    hill_path,
+from .methods.backtests import (
+    ExceedanceTest,
+    backtest,
+    christoffersen_test,
+    kupiec_test,
+    traffic_light,
+)
+from .methods.baselines import (
     historical_expected_shortfall,
     historical_value_at_risk,
-    moment_test,
     normal_expected_shortfall,
     normal_value_at_risk,
 )
-from ._volatility import (
-    ExceedanceTest,
-    GarchFit,
-    RiskForecasts,
-    backtest,
-    christoffersen_test,
-    fit_garch,
-    garch_table,
-    kupiec_test,
-    rolling_forecasts,
-    traffic_light,
+from .methods.clusters import decluster_runs, extremal_index
+from .methods.describe import serial_tests, summary_statistics, tail_statistics, worst_days
+from .methods.forecasts import RiskForecasts, rolling_forecasts
+from .methods.garch import GarchFit, fit_garch, garch_table
+from .methods.gev import GevFit, GumbelTest, block_maxima, fit_gev, gev_return_level
+from .methods.gpd import GpdFit, fit_gpd, mean_excess
+from .methods.hill import HillFit, KChoice, choose_k, fit_hill, hill_path
+from .methods.joint.diagnostics import (
+    cluster_checks,
+    dependence_test,
+    independence_checks,
+    starica_distance,
+    starica_ratio,
 )
+from .methods.joint.margins import moment_path
+from .methods.joint.model import JointFit, fit_joint
+from .methods.joint.prepare import cluster_maxima, cluster_thresholds, synchronise
+from .methods.tail_tests import (
+    EqualTailsTest,
+    MomentTest,
+    compare_tails,
+    equal_tails_test,
+    moment_test,
+)
+from .prices.datasets import load_prices
+from .prices.reader import read_prices
+from .prices.returns import log_returns, observations_per_year
+from .prices.world import fetch_world
 
 __version__ = "1.0.0"
 

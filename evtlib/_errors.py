@@ -1,6 +1,6 @@
 """The errors and warnings that evtlib raises. Each message names a cause and a cure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 
@@ -39,9 +39,3 @@ def naming_column(name: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"Column {name!r}: {error}") from None
-
-
-def listing(items: Sequence[object], most: int = 6) -> str:
-    """Join the first few items for a message, and count the rest."""
-    shown = ", ".join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

@@ -11,7 +11,7 @@ def dow():
 
 @pytest.fixture(scope="session")
 def world():
-    from evtlib._prices.world import world_is_present
+    from evtlib.prices.world import world_is_present
 
     if not world_is_present():
         pytest.skip("needs the world panel: run `evtlib fetch`, or set EVTLIB_DATA_DIR")

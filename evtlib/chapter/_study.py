@@ -8,11 +8,12 @@ from typing import Any, Literal
 import pandas as pd
 
 from .._errors import DataWarning
-from .._prices.datasets import BUNDLED, INDICES, load_prices
-from .._prices.returns import Calendar, log_returns, observations_per_year
-from .._prices.selection import cut_window, period_name, pick_market
+from .._words import listed
+from ..prices.datasets import BUNDLED, INDICES, load_prices
+from ..prices.returns import Calendar, log_returns, observations_per_year
+from ..prices.selection import cut_window, period_name, pick_market
 from ._output import note
-from ._words import listed, long_date
+from ._words import long_date
 
 OWN_REGION = "Your data"
 
@@ -207,7 +208,7 @@ def open_study(
 
 
 def _read_own(data: Any, options: Mapping[str, Any]) -> pd.DataFrame:
-    from .._reading import read_prices
+    from ..prices.reader import read_prices
 
     # The same warnings travel with the prices, and `Study.introduce` shows them together.
     with warnings.catch_warnings(action="ignore", category=DataWarning):

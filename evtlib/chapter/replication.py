@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from .._replication.layout import LINES, like_paper, summary
-from .._replication.papers import PAPERS, read_published
-from .._replication.records import read_record
+from .._book.replication.layout import LINES, like_paper, summary
+from .._book.replication.papers import PAPERS, read_published
+from .._book.replication.records import read_record
+from .._words import listed
 from ._output import note, say, table
-from ._words import listed
 
 __all__ = [
     "citations",

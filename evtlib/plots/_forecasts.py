@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from .._errors import InputError
-from .._volatility.exceedances import traffic_light
+from ..methods.backtests import traffic_light
 from ._style import BLUE, COLOURS, GREY, axes, percent_axis, plain
 
 # Light to dark, so that the zones can be told apart without seeing colour.

@@ -11,10 +11,11 @@ from matplotlib.colors import LogNorm
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, InsufficientDataError
-from .._joint import JointFit, moment_path, starica_ratio
-from .._joint.checks import cluster_gaps, cluster_peaks
-from .._joint.panel import ByAsset, Panel, by_asset
 from .._samples import Values
+from ..methods.joint.diagnostics import cluster_gaps, cluster_peaks, starica_ratio
+from ..methods.joint.margins import moment_path
+from ..methods.joint.model import JointFit
+from ..methods.joint.prepare import ByAsset, Panel, by_asset
 from ._style import BLUE, COLOURS, GREY, ORANGE, RED, axes, log_axis, percent_axis, plain
 
 

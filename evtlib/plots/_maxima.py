@@ -9,11 +9,10 @@ import scipy
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
-from .._blocks.maxima import MONTHS, block_maxima
 from .._errors import InputError
-from .._likelihood.gev import GevFit
-from .._likelihood.model import XI_MAX, XI_MIN
 from .._samples import Tail, as_returns, check_choice, check_count, tail_values
+from ..methods._numerics.likelihood import XI_MAX, XI_MIN
+from ..methods.gev import MONTHS, GevFit, block_maxima
 from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, percent_axis, plain
 
 

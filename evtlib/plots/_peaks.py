@@ -9,10 +9,11 @@ import pandas as pd
 import scipy
 from matplotlib.axes import Axes
 
-from .. import _blocks
 from .._errors import InputError, InsufficientDataError
-from .._likelihood.gpd import GpdFit
 from .._samples import Tail, Values, as_returns, check_choice, tail_values
+from ..methods import gpd
+from ..methods.clusters import decluster_runs
+from ..methods.gpd import GpdFit
 from ._maxima import draw_quantiles, draw_spikes, positions
 from ._style import BLUE, GREY, ORANGE, RED, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
@@ -35,7 +36,7 @@ def peaks(
     >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
     >>> ax = peaks(dax.loc["1997"], threshold=0.02, run=5)
     """
-    clusters = _blocks.decluster_runs(
+    clusters = decluster_runs(
         returns, threshold=threshold, tail=tail, run=1 if run is None else run
     )
     values = tail_values(as_returns(returns), tail)
@@ -70,7 +71,7 @@ def mean_excess(
     """
     if fit is not None and fit.tail != tail:
         raise InputError(f'The fit is of another tail. Pass tail="{fit.tail}" here too.')
-    excess = _blocks.mean_excess(returns, tail=tail)
+    excess = gpd.mean_excess(returns, tail=tail)
     ax = axes(ax)
     ax.fill_between(excess.index, excess["low"], excess["high"], color=RED, alpha=0.15, linewidth=0)
     ax.plot(excess["mean_excess"], color=RED, label="Observed")

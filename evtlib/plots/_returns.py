@@ -5,7 +5,6 @@ import pandas as pd
 import scipy
 from matplotlib.axes import Axes
 
-from .._describe.summary import each_series
 from .._errors import InputError
 from .._samples import (
     Tail,
@@ -16,6 +15,7 @@ from .._samples import (
     check_probability,
     tail_values,
 )
+from ..methods.describe import each_series
 from ._style import BLUE, GREY, RED, SKY, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._errors import InputError, InsufficientDataError
 from .._samples import Tail, Values, as_returns, check_count, tail_values
-from .._tails import HillFit, hill_path
+from ..methods.hill import HillFit, hill_path
 from ._style import BLUE, COLOURS, GREY, RED, SKY, TAIL_LABELS, axes, log_axis, percent_axis, plain
 
 

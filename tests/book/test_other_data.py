@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._cli import main
+from evtlib._book.cli import main
+from evtlib._book.site import notebooks, sources
+from evtlib._book.site.running import run_all
 from evtlib._paths import ROOT
-from evtlib._site import notebooks, sources
-from evtlib._site.running import run_all
 
 pytestmark = pytest.mark.site
 
@@ -89,7 +89,7 @@ def test_an_interrupted_build_leaves_the_previous_site(site, tmp_path):
 def test_nbval_notices_a_changed_constant(tmp_path, monkeypatch):
     for folder in ("evtlib", "data", "book"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    module = tmp_path / "evtlib/_tails/choice.py"
+    module = tmp_path / "evtlib/methods/hill.py"
     module.write_bytes(module.read_bytes().replace(b"0.955", b"0.855"))
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)

@@ -2,7 +2,7 @@ import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
 
-from evtlib._site.running import execute
+from evtlib._book.site.running import execute
 
 
 def run(folder, *sources):

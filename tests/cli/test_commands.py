@@ -1,8 +1,8 @@
 import pytest
 
 import evtlib as evt
-from evtlib._cli import main
-from evtlib._site import notebooks
+from evtlib._book.cli import main
+from evtlib._book.site import notebooks
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_build_refuses_with_one_message(mine, tmp_path, capsys, arguments, messa
 
 def test_build_passes_its_options_to_the_chapters(mine, monkeypatch):
     calls = []
-    monkeypatch.setattr("evtlib._site.building.build_site", lambda *given: calls.append(given))
+    monkeypatch.setattr("evtlib._book.site.building.build_site", lambda *given: calls.append(given))
     options = "--market PG --end 2021 --weights KO=0.25 PG=0.75 --lags PG=1"
     assert main(["build", "mine.csv", *options.split()]) == 0
     assert calls[0][1] == {

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtri
 
 import evtlib as evt
-from evtlib._cli import main
+from evtlib._book.cli import main
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from rdata.conversion import convert_python_to_r_data
 from rdata.conversion.to_r import ConverterFromPythonToR
 
 from evtlib._errors import InputError
-from evtlib._prices import world as panel
+from evtlib.prices import world as panel
 
 DATES = pd.to_datetime(["2015-12-29", "2015-12-30", "2015-12-31"])
 FILES = {"dow": "DJ.rda", "dax": "DAX.rda"}

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._reading import bulk
+from evtlib.prices.reader import bulk
 
 
 @pytest.fixture(params=["careful", "bulk"])

@@ -94,5 +94,5 @@ def test_a_wide_panel_gives_few_lines(prices):
     with pytest.warns(evt.DataWarning):
         result = evt.read_prices(panel)
     assert len(result.attrs["warnings"]) == 4
-    assert "87 more" in result.attrs["warnings"][-1]
+    assert "88 others" in result.attrs["warnings"][-1]
     assert len(result.attrs["report"]) < 8

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._reading import table
-from evtlib._reading.options import flag
+from evtlib.prices.reader import table
+from evtlib.prices.reader.options import flag
 
 HEAD = "Date,Close\n2020-01-29,10.0\n"
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._reading import bulk, files, workbook
+from evtlib.prices.reader import bulk, files, workbook
 
 A = [3150.25, 3200.5, 3180.0]
 DAYS = pd.to_datetime(["2020-01-30", "2020-01-31", "2020-02-03"])

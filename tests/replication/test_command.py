@@ -3,8 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from evtlib._cli import main, replicate
-from evtlib._replication import records
+from evtlib._book.cli import main, replicate
+from evtlib._book.replication import records
 
 
 @pytest.fixture(autouse=True)

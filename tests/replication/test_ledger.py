@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
+from evtlib._book.replication import ledger as ledger_module
+from evtlib._book.replication.layout import like_paper, summary
+from evtlib._book.replication.papers import KEY, PAPERS, printed_figures, read_published
 from evtlib._paths import BOOK_DIR
-from evtlib._replication import ledger as ledger_module
-from evtlib._replication.layout import like_paper, summary
-from evtlib._replication.papers import KEY, PAPERS, printed_figures, read_published
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib._replication import forecasts, joint
-from evtlib._replication.papers import KEY
-from evtlib._replication.records import read_record
+from evtlib._book.replication import forecasts, joint
+from evtlib._book.replication.papers import KEY
+from evtlib._book.replication.records import read_record
 
 
 def test_the_recorded_ledger_is_what_the_panel_gives(world, ledger):

@@ -1,7 +1,7 @@
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from evtlib._site import notebooks, sources
+from evtlib._book.site import notebooks, sources
 
 ADDRESS = "https://github.com/example/book"
 

@@ -1,0 +1,1 @@
+"""Likelihood derivatives and optimisers. The methods can be read without them."""

@@ -1,0 +1,1 @@
+"""How every method measures its uncertainty."""

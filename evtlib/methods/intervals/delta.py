@@ -1,0 +1,143 @@
+"""Three measures of how much a Hill fit varies from sample to sample, and the widest of them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from ..._errors import InsufficientDataError
+from ..._samples import check_choice
+from .._numerics.variance import fit_variance
+from ..baselines import empirical_quantile
+from .blocks import INTERVAL_BLOCKS, critical_value
+from .resampling import garch_samples
+
+Method: TypeAlias = Literal["dependent", "iid", "blocks", "garch"]
+
+_SIMULATIONS = 300
+# Probabilities from 0.1% to 99.9%, evenly spaced in log odds.
+_GRID = 1 / (1 + np.exp(np.linspace(7, -7, 57)))
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One method's account of the sampling error."""
+
+    covariance: np.ndarray  # of log u and xi
+    # The variance of the share of values beyond each quantile of _GRID, over the binomial variance.
+    inflation: np.ndarray
+    blocks: float = math.inf  # how many measured it; infinite for a formula or a simulation
+
+
+@dataclass(frozen=True)
+class ErrorMargins:
+    """Margins of error at one confidence level: always the widest that any spread gives."""
+
+    spreads: list[Spread]
+    confidence: float
+    note: str = ""
+    textbook: bool = False
+
+    def tail(self, by_log_u: float, by_xi: float) -> float:
+        """Return the margin of a quantity with these derivatives, by the delta method."""
+        slope = np.array([by_log_u, by_xi])
+        return max(
+            critical_value(self.confidence, spread.blocks)
+            * math.sqrt(max(slope @ spread.covariance @ slope, 0))
+            for spread in self.spreads
+        )
+
+    def multiplier(self, p: float) -> float:
+        """Return what stands in for 1.96 in a textbook interval at the empirical p-quantile."""
+        return max(
+            critical_value(self.confidence, spread.blocks)
+            * math.sqrt(np.interp(p, _GRID, spread.inflation))
+            for spread in self.spreads
+        )
+
+    def share(self, p: float, n: int) -> tuple[float, float]:
+        """Return Wilson's interval for a share p of n values."""
+        weight = self.multiplier(p) ** 2 / n
+        reach = math.sqrt(weight * p * (1 - p) + weight**2 / 4)
+        low, high = ((p + weight / 2 + side * reach) / (1 + weight) for side in (-1, 1))
+        return min(low, p), min(max(high, p), 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The spreads of one fit. Each is computed when first needed, and kept."""
+
+    values: np.ndarray  # in order of time
+    ordered: np.ndarray  # largest first
+    k: int
+    xi: float
+    seed: int
+
+    def margins(self, method: Method, confidence: float) -> ErrorMargins:
+        check_choice("interval", method, (*get_args(Method), None))
+        if method == "iid":
+            return ErrorMargins([self._independent], confidence, textbook=True)
+        if method == "blocks":
+            return ErrorMargins([self._blocks], confidence)
+        garch = self._garch
+        if method == "garch":
+            if isinstance(garch, str):
+                raise InsufficientDataError(f'{garch} Use interval="dependent" or "blocks".')
+            return ErrorMargins([garch], confidence)
+        if isinstance(garch, str):
+            note = f"{garch} The interval allows for dependence through blocks alone."
+            return ErrorMargins([self._independent, self._blocks], confidence, note)
+        return ErrorMargins([self._independent, self._blocks, garch], confidence)
+
+    @cached_property
+    def _independent(self) -> Spread:
+        return Spread(np.eye(2) * self.xi**2 / self.k, np.ones_like(_GRID))
+
+    @cached_property
+    def _blocks(self) -> Spread:
+        """Add up each day's influence on the estimates within long blocks, and compare blocks."""
+        n, threshold = len(self.values), self.ordered[self.k]
+        beyond = self.values > threshold
+        log_excess = np.log(np.maximum(self.values, threshold) / threshold)
+        influence = np.array([self.xi * beyond, log_excess - self.xi * beyond]) / self.k
+        influence -= influence.mean(axis=1, keepdims=True)
+        sums = [block.sum(axis=1) for block in np.array_split(influence, INTERVAL_BLOCKS, axis=1)]
+        blocks = np.array_split(self.values, INTERVAL_BLOCKS)
+        shares = [self._shares_beyond(np.sort(block)) for block in blocks]
+        covariance = INTERVAL_BLOCKS * np.cov(np.transpose(sums))
+        return Spread(covariance, _inflation(shares, n / INTERVAL_BLOCKS), INTERVAL_BLOCKS)
+
+    @cached_property
+    def _garch(self) -> Spread | str:
+        """Repeat the estimate on samples from a fitted GARCH model, or say why that fails."""
+        try:
+            coefficients = fit_variance(self.values)
+        except InsufficientDataError as error:
+            return str(error)
+        rng = np.random.default_rng(self.seed)
+        estimates, shares = [], []
+        for sample in garch_samples(self.values, coefficients, _SIMULATIONS, rng):
+            sample.sort()
+            if sample[-self.k - 1] <= 0:
+                return "At this k the threshold of a simulated sample was not positive."
+            logs = np.log(sample[-self.k - 1 :])
+            estimates.append((logs[0], logs[1:].mean() - logs[0]))
+            shares.append(self._shares_beyond(sample))
+        return Spread(np.cov(np.transpose(estimates)), _inflation(shares, len(self.values)))
+
+    @cached_property
+    def _levels(self) -> np.ndarray:
+        return np.array([empirical_quantile(self.ordered, p) for p in _GRID])
+
+    def _shares_beyond(self, ascending: np.ndarray) -> np.ndarray:
+        return 1 - np.searchsorted(ascending, self._levels, side="right") / len(ascending)
+
+
+def _inflation(shares: list[np.ndarray], length: float) -> np.ndarray:
+    """Compare the variance of shares across samples of this length with the binomial's."""
+    mean = np.mean(shares, axis=0)
+    binomial = mean * (1 - mean) / length
+    variance = np.var(shares, axis=0, ddof=1)
+    return np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)

@@ -1,0 +1,228 @@
+"""Take each asset's dated values out of a table, accounting for every row that is left behind."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._words import listed
+from . import vocabulary as words
+from .dates import Dates, read_dates, read_stamp
+from .header import Header, read_header
+from .layout import Field, Layout, find_layout
+from .notes import Notes, count, printable, quote, quoted
+from .numbers import is_missing, is_number, proven_mark, read_numbers
+from .options import Options, spell
+from .quotes import Quotes
+from .table import Column, Request, Row, Table, as_text
+from .vocabulary import fold
+
+
+def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
+    """Return each asset's values as they stand in the table: unsorted, with gaps and repeats."""
+    header = read_header(table, options)
+    layout = find_layout(table, header, options)
+    date_columns = list(dict.fromkeys(field.date for field in layout.fields))
+    labels = {layout.ticker, *(field.position for field in layout.wordy)}
+    keys = date_columns + [at for at in labels if at is not None]
+    positions = [field.position for field in layout.fields]
+    overflow = partial(_refuse_overflow, table, header)
+    neighbours = (cell for column in header.sample[:100] for cell in column)
+    fallback = options.decimal or (proven_mark(neighbours) if table.separator else None)
+    cells = table.load(
+        Request(header.start, keys, positions, len(header.titles), fallback, overflow)
+    )
+    rows = header.start + np.arange(len(cells[keys[0]]))
+    columns = {at: Column(table, layout.headings[at], cells.pop(at), rows) for at in list(cells)}
+    layout = _with_late_assets(layout, columns)
+    dates = _read_date_columns([columns[at] for at in date_columns], options)
+
+    assets: list[Quotes] = []
+    dropped: dict[str, set[int]] = {}
+    marks, unused = set(), list(layout.unused)
+    for at, (days, clocks, _) in zip(date_columns, dates, strict=True):
+        fields = [field for field in layout.fields if field.date == at]
+        dated = ~np.isnat(days)
+        for row, reason in _undated(header, layout, columns, fields, dated):
+            if reason != "empty" or len(date_columns) == 1:
+                dropped.setdefault(reason, set()).add(row + table.first_number)
+        days, clocks = days[dated], clocks[dated]
+        groups = _split_by_ticker(layout, columns, dated, days, notes)
+        if layout.ticker is not None and "" in groups:
+            unused.append(layout.headings[layout.ticker])
+        for field in fields:
+            column = columns.pop(field.position).take(dated)
+            if (numbers := read_numbers(column, options, fallback)) is None:
+                if len(layout.fields) == 1 or options.columns:
+                    raise _only_words(column)
+                unused.append(field.heading)
+                continue
+            marks.add(numbers.mark or fallback)
+            assets += [
+                Quotes(
+                    _name(table, layout, field, owner),
+                    field.heading,
+                    table,
+                    numbers.percent_signs,
+                    days[chosen],
+                    clocks[chosen],
+                    numbers.values[chosen],
+                    column.rows[chosen],
+                )
+                for owner, chosen in groups.items()
+            ]
+
+    used = list(dict.fromkeys(asset.heading for asset in assets))
+    ticker = None if layout.ticker is None or "" in groups else layout.headings[layout.ticker]
+    lines = [
+        f"values from {quoted(used)}"
+        + (f", assets from {quote(ticker)}" if ticker else "")
+        + (f"; not used: {quoted(unused)}" if unused else ""),
+        f"dates from {quote(layout.headings[keys[0]])}"
+        + (" beside each asset" if len(date_columns) > 1 else "")
+        + f", {dates[0].description}",
+    ]
+    if marks - {None}:
+        names = [name for mark, name in ((".", "a point"), (",", "a comma")) if mark in marks]
+        lines.append(f"the decimal mark is {' or '.join(names)}")
+    if len(header.above) != 1:
+        lines.append(f"{count(len(header.above), table.row_word)} of titles and headings")
+    for reason, numbers_of_rows in dropped.items():
+        lines.append(
+            f"dropped {count(len(numbers_of_rows), 'row')} ({reason}): "
+            f"{table.row_word} {listed(sorted(numbers_of_rows))}"
+        )
+    notes.report += [f"{table.label}: {line}." for line in lines]
+    return assets
+
+
+def _with_late_assets(layout: Layout, columns: dict[int, Column]) -> Layout:
+    """Take a column for an asset after all if prices follow its words, such as "not listed"."""
+    late = [
+        field
+        for field in layout.wordy
+        if sum(is_number(as_text(cell)) for cell in pd.unique(columns[field.position].cells)[:50])
+        > 10
+    ]
+    return replace(
+        layout,
+        fields=sorted(layout.fields + late, key=lambda field: field.position)
+        if late
+        else layout.fields,
+        ticker=None if layout.ticker in [field.position for field in late] else layout.ticker,
+        unused=[name for name in layout.unused if name not in [field.heading for field in late]],
+    )
+
+
+def _read_date_columns(columns: list[Column], options: Options) -> list[Dates]:
+    """Read the columns as one, so that a long history settles the order for a short one."""
+    if len(columns) == 1:
+        return [read_dates(columns[0], options.date_order)]
+    cells = np.concatenate([column.cells for column in columns])
+    rows = np.concatenate([column.rows for column in columns])
+    joined = Column(columns[0].table, columns[0].heading, cells, rows)
+    days, clocks, description = read_dates(joined, options.date_order)
+    parts = zip(np.split(days, len(columns)), np.split(clocks, len(columns)), strict=True)
+    return [Dates(*part, description) for part in parts]
+
+
+def _refuse_overflow(table: Table, header: Header, position: int, row: Row) -> None:
+    extra = row[len(header.titles) :]
+    spills = table.separator and any(extra) and any(map(is_number, extra))
+    if spills and read_stamp(row[header.date], serials=True):
+        raise InputError(
+            f"{table.locate(position)} has {len(row)} cells under {len(header.titles)} headings, "
+            "so the columns do not line up. Put quotation marks round any number that contains "
+            "the separator, or add the missing heading."
+        )
+
+
+def _undated(
+    header: Header,
+    layout: Layout,
+    columns: dict[int, Column],
+    fields: list[Field],
+    dated: np.ndarray,
+) -> Iterator[tuple[int, str]]:
+    """Yield why each row with no date can go, and refuse one that looks like data."""
+    column = columns[fields[0].date]
+    last = np.flatnonzero(dated).max(initial=-1)
+    for position in np.flatnonzero(~dated):
+        row = int(column.rows[position])
+        label = as_text(column.cells[position]).strip()
+        cells = [as_text(columns[field.position].cells[position]).strip() for field in fields]
+        if not any(cells):
+            yield row, "empty" if not label else "a note, with no date"
+        elif fold(label) in words.DATE and position < last:
+            found = [printable(cell).casefold() for cell in cells]
+            if found != [field.heading.casefold() for field in fields]:
+                raise InputError(
+                    f"{column.table.locate(row)} begins a second table with other headings. "
+                    "Put each table in a file of its own, and read the files together."
+                )
+            yield row, "the headings again"
+        elif label.startswith("#") and not is_missing(label) and label.strip("#"):
+            yield row, "a comment"
+        elif any(map(is_number, cells)) and (position < last or re.match(r"\d", label)):
+            raise InputError(
+                f"{column.point_at(position)} is not a date, but its row has a value. "
+                "Correct the date, or delete the row."
+            )
+        else:
+            yield row, "a note, with no date"
+
+
+def _split_by_ticker(
+    layout: Layout, columns: dict[int, Column], dated: np.ndarray, days: np.ndarray, notes: Notes
+) -> dict[str, np.ndarray | slice]:
+    """Return the rows of each asset in a long table, or all rows under the name ""."""
+    if layout.ticker is None:
+        return {"": slice(None)}
+    column = columns[layout.ticker].take(dated)
+    codes, cells = pd.factorize(column.cells, use_na_sentinel=False)
+    names = [printable(as_text(cell)) for cell in cells]
+    if layout.ticker_is_guess and len(pd.unique(days)) > 0.9 * len(days):
+        return {"": slice(None)}
+    if "" in names:
+        raise InputError(
+            f"{column.point_at(int(np.argmax(codes == names.index(''))))} names no asset. Fill it "
+            f"in, or point to the names with {spell('ticker_column', 'NAME')}."
+        )
+    order = np.argsort(codes, kind="stable")
+    groups: dict[str, np.ndarray] = {}
+    spelt: dict[str, str] = {}
+    merged = []
+    for name, rows in zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
+        first = spelt.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+        # Letter case tells two tickers apart only if both have prices on the same day.
+        if first != name and not np.isin(days[rows], days[groups[first]]).any():
+            merged.append(f"{quote(name)} as {quote(first)}")
+            name = first
+        groups[name] = np.sort(np.append(groups[name], rows)) if name in groups else rows
+    if merged:
+        notes.report.append(f"{column.table.label}: read {listed(merged)}.")
+    return dict(groups)
+
+
+def _name(table: Table, layout: Layout, field: Field, ticker: str) -> str:
+    owner = ticker or field.owner
+    alone = len(layout.fields) == 1
+    if owner:
+        siblings = Counter(other.owner for other in layout.fields)[field.owner]
+        return owner if siblings == 1 else f"{owner} {field.heading}"
+    is_generic = field.word or field.heading == f"column {field.position + 1}"
+    return table.stem if alone and is_generic and table.stem else field.heading
+
+
+def _only_words(column: Column) -> InputError:
+    position = next(at for at, cell in enumerate(column.cells) if not is_missing(as_text(cell)))
+    return InputError(
+        f"{column.point_at(position)} is not a number, nor is any other cell there. Choose the "
+        f"prices with {spell('columns', 'NAME')}."
+    )

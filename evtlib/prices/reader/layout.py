@@ -1,0 +1,285 @@
+"""Decide which columns hold dates, tickers and prices, and what to call each asset."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from ..._errors import InputError
+from . import vocabulary as words
+from .dates import read_stamp
+from .header import Header
+from .notes import printable, quote, quoted
+from .numbers import is_missing, is_number
+from .options import Options, spell
+from .quotes import INTRADAY
+from .table import Table
+from .vocabulary import fold
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of numbers."""
+
+    position: int
+    date: int  # the column that dates it
+    heading: str
+    word: str  # the field that the heading names, folded; "" if it names none
+    owner: str  # the asset, if the header names it apart from the field
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[str]
+    fields: list[Field]  # the columns to read
+    ticker: int | None
+    ticker_is_guess: bool
+    wordy: list[Field]  # begin with words, but may yet turn out to be assets
+    unused: list[str]
+
+
+def find_layout(table: Table, header: Header, options: Options) -> Layout:
+    headings = [title or f"column {at + 1}" for at, title in enumerate(header.titles)]
+    kinds = [_kind(title, cells) for title, cells in zip(header.titles, header.sample, strict=True)]
+    kinds[header.date] = "date"
+    ticker, is_guess = _find_ticker(table, header, headings, kinds, options)
+    if ticker is not None:
+        kinds[ticker] = "ticker"
+    elif "clock" in kinds:
+        _refuse_intraday(table, header, kinds.index("clock"))
+    for at, heading in enumerate(headings):
+        if _is_one_of(heading, options.columns) and kinds[at] not in ("date", "ticker"):
+            kinds[at] = "number"
+    if "number" not in kinds:  # let the column's own error say what is wrong with its cells
+        kinds = ["number" if kind in ("text", "counter") else kind for kind in kinds]
+    fields = _fields(header, headings, kinds, _date_columns(table, header, kinds, options))
+    if not fields:
+        raise InputError(
+            f"{table.label} has dates but no column of prices. If each line holds more than a "
+            f"date, name what separates them, as in {spell('separator', ';')}."
+        )
+    if options.columns:
+        chosen = _requested(table, fields, options.columns)
+    else:
+        chosen = _best(table, header, fields)
+        is_long = ticker is not None and not is_guess
+        if len(chosen) > 1 and (is_long or not any(header.titles)):
+            raise _which_column(table, chosen)
+    used = {ticker, *(field.position for field in chosen), *(field.date for field in chosen)}
+    unused = [headings[at] for at, kind in enumerate(kinds) if at not in used and kind != "empty"]
+    is_wide = not options.columns and not any(field.word or field.owner for field in chosen)
+    wordy = [
+        Field(at, chosen[0].date, headings[at], "", "")
+        for at, kind in enumerate(kinds)
+        if is_wide and (kind == "text" or (kind == "ticker" and is_guess))
+    ]
+    return Layout(headings, chosen, ticker, is_guess, wordy, list(dict.fromkeys(unused)))
+
+
+def _kind(title: str, cells: list[str]) -> str:
+    filled = [cell for cell in cells[:3] + cells[3::4] if not is_missing(cell)]
+    if not filled:  # a named asset may begin further down
+        return "number" if title and fold(title) != "date" else "empty"
+    serials = fold(title) in words.DATE
+    if sum(read_stamp(cell, serials=serials) is not None for cell in filled) > len(filled) / 2:
+        is_volume = fold(title) in words.FIELDS and all(map(is_number, filled))  # 20200131 shares
+        compact = [read_stamp(cell) for cell in filled if is_number(cell)]
+        if not is_volume and (serials or not any(compact)):
+            return "date"
+    if all(re.fullmatch(r"\d\d?(:\d\d)+( ?[AP]M)?", cell) for cell in filled):
+        return "clock"
+    if not any(map(is_number, filled)):
+        return "number" if fold(title) in words.FIELDS else "text"
+    is_whole = len(cells) > 1 and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells)
+    if fold(title) in words.COUNTER and is_whole:
+        steps = {int(after) - int(before) for before, after in pairwise(cells)}
+        if steps <= {1} or steps <= {-1} or not title:
+            return "counter"
+    return "counter" if is_whole and (serials or fold(title) == "year") else "number"
+
+
+def _refuse_intraday(table: Table, header: Header, clock: int) -> None:
+    days = header.sample[header.date]
+    if len(set(zip(days, header.sample[clock], strict=True))) > len(set(days)) + 1:
+        raise InputError(f"{table.locate(header.start)}: {INTRADAY}")
+
+
+def _is_one_of(name: str, wanted: tuple[str, ...]) -> bool:
+    return name.casefold() in (printable(each).casefold() for each in wanted)
+
+
+def _find_ticker(
+    table: Table, header: Header, headings: list[str], kinds: list[str], options: Options
+) -> tuple[int | None, bool]:
+    """Find the column that names the asset in a long table, and say if that is only a guess."""
+    columns = [at for at, kind in enumerate(kinds) if kind != "date"]
+    if options.ticker_column is not None:
+        for at in columns:
+            if _is_one_of(headings[at], (options.ticker_column,)):
+                return at, False
+        raise InputError(
+            f"{table.label} has no column {quote(options.ticker_column)}. Choose from "
+            f"{quoted(headings)} with {spell('ticker_column', 'NAME')}."
+        )
+    filled = [at for at in columns if any(header.sample[at]) and not header.owners[at]]
+    for vocabulary in ({"ticker", "symbol"}, words.TICKER, words.NAME):
+        for at in filled:
+            cells = header.sample[at]
+            # A column called Market or Stock may hold prices; an identifier has no decimals.
+            is_code = all(map(str.isdigit, cells)) and (
+                len(set(cells)) <= 2 or len(set(header.sample[header.date])) < 0.7 * len(cells)
+            )
+            is_text = kinds[at] == "text" or (vocabulary is not words.NAME and "NA" in cells[:1])
+            if fold(headings[at]) in vocabulary and (is_text or is_code):
+                return at, False
+    for at in filled:
+        if (
+            kinds[at] == "text"
+            and all(header.sample[at])
+            and fold(headings[at]) not in words.METADATA
+        ):
+            return at, True
+    return None, False
+
+
+def _date_columns(table: Table, header: Header, kinds: list[str], options: Options) -> list[int]:
+    """Return the one column of dates, or all of them if each stands before its own prices."""
+    dates = [at for at, kind in enumerate(kinds) if kind == "date"]
+    if options.date_column is not None or len(dates) == 1:
+        return [header.date]
+    varying = [at for at in dates if len(set(header.sample[at])) > 1] or dates
+    before_prices = [
+        at
+        for at, end in pairwise([*varying, len(kinds)])
+        if any(
+            kinds[later] == "number" and fold(header.titles[later]) not in words.EXTRA
+            for later in range(at, end)
+        )
+    ]
+    if len(before_prices) > 1:
+        return before_prices
+    plain = [at for at in varying if fold(header.titles[at]) == "date"]
+    if len(plain) == 1 or all(header.sample[at] == header.sample[varying[0]] for at in varying):
+        return (plain or varying)[:1]
+    raise InputError(
+        f"{table.label} has dates in the columns "
+        f"{quoted([header.titles[at] or f'column {at + 1}' for at in varying])}. "
+        f"Choose one with {spell('date_column', 'NAME')}."
+    )
+
+
+def _fields(header: Header, headings: list[str], kinds: list[str], dates: list[int]) -> list[Field]:
+    fields, date, owner = [], dates[0], ""
+    for at, kind in enumerate(kinds):
+        title = header.titles[at]
+        if at in dates:
+            date, owner = at, ""
+            if len(dates) > 1 and fold(title) not in words.DATE:  # the ticker heads its dates
+                owner = title
+        if at not in dates or len(dates) > 1:
+            owner = header.owners[at] or owner
+        if kind == "number":
+            word = fold(title) if fold(title) in words.FIELDS else ""
+            is_field = word or header.owners[at] or not title or any(header.owners)
+            fields.append(Field(at, date, headings[at], word, owner if is_field else ""))
+    named = [field for field in fields if header.titles[field.position] or field.owner]
+    return _split_joined_headings(named or fields)
+
+
+def _split_joined_headings(fields: list[Field]) -> list[Field]:
+    """Read headings such as AAPL.Open, AAPL.Close or Close_AAPL as an asset and a field."""
+    split = []
+    for field in fields:
+        cuts = [found.span() for found in re.finditer(r"[._ |:-]+", field.heading[:80])]
+        pairs = [(field.heading[:left], field.heading[right:]) for left, right in cuts]
+        pairs += [(after, before) for before, after in reversed(pairs)]
+        known = [(owner, fold(word)) for owner, word in pairs if fold(word) in words.FIELDS]
+        if field.word or field.owner or not known:
+            return fields
+        split.append(replace(field, owner=known[0][0], word=known[0][1]))
+    return split if len({field.owner for field in split}) < len(split) else fields
+
+
+def _requested(table: Table, fields: list[Field], columns: tuple[str, ...]) -> list[Field]:
+    """Return the columns named by their heading, their position or their asset."""
+    chosen: list[Field] = []
+    for name in columns:
+        found = [
+            field
+            for field in fields
+            if _is_one_of(field.heading, (name,))
+            or name.casefold() == f"column {field.position + 1}"
+        ]
+        owned = [field for field in fields if _is_one_of(field.owner, (name,))]
+        found = found or (_best_of_asset(table, owned) if owned else [])
+        if not found:
+            names = [field.heading for field in fields] + [field.owner for field in fields]
+            raise InputError(
+                f"{table.label} has no column of numbers called {quote(name)}. Choose from "
+                f"{quoted([*filter(None, dict.fromkeys(names))])} with {spell('columns', 'NAME')}."
+            )
+        chosen += found
+    return list(dict.fromkeys(chosen))
+
+
+def _best(table: Table, header: Header, fields: list[Field]) -> list[Field]:
+    # In every language, investing.com has date, price, open, high, low, volume and change in %.
+    in_percent = [at for at, title in enumerate(header.titles) if "%" in title]
+    is_investing = in_percent in ([5], [6]) and len(header.titles) == in_percent[0] + 1
+    has_price = any(field.word in words.ADJUSTED | words.CLOSE | words.PRICE for field in fields)
+    if is_investing and not has_price and fields[0].position == 1 and _has_range(header.sample):
+        return [replace(fields[0], word="price")]
+    by_asset = defaultdict(list)
+    for field in fields:
+        by_asset[field.owner, field.date].append(field)
+    chosen = []
+    for group in by_asset.values():
+        filled = [
+            field for field in group if not all(map(is_missing, header.sample[field.position]))
+        ]
+        chosen += _best_of_asset(table, group, filled)
+    return chosen
+
+
+def _has_range(sample: list[list[str]]) -> bool:
+    """Say if the fourth and fifth columns bound the second, comparing numbers by their digits."""
+    price, high, low = (
+        [int("0" + re.sub("[^0-9]", "", c)[:30]) for c in sample[at]] for at in (1, 3, 4)
+    )
+    return sum(b <= a <= c for a, b, c in zip(price, low, high, strict=True)) > 0.8 * len(price)
+
+
+def _best_of_asset(
+    table: Table, fields: list[Field], filled: list[Field] | None = None
+) -> list[Field]:
+    """Pick the price among one asset's fields, or keep them all if each is an asset."""
+    if len(fields) == 1 and fields[0].word not in words.EXTRA:
+        return fields
+    unknown = [field for field in fields if not field.word]
+    ranges = {field.word for field in fields} & words.RANGE
+    has_close = any(field.word in words.ADJUSTED | words.CLOSE for field in fields)
+    if not has_close and len(unknown) > 3 * (len(fields) - len(unknown)):
+        return [field for field in fields if field.word not in words.EXTRA | words.RETURN]
+    # A column with no value in its first rows is the last resort: Adj Close is sometimes blank.
+    for pool in (filled or [], fields) if not fields[0].owner else (fields,):
+        for rank in words.PRICE_RANKS:
+            best = [field for field in pool if field.word in rank]
+            if rank is words.RETURN and unknown:
+                continue
+            if len(best) > 1 or (best and unknown and not has_close and len(ranges) < 2):
+                raise _which_column(table, fields)
+            if best:
+                return best
+    if len(ranges) > 1 or not unknown:
+        raise _which_column(table, fields)
+    return [field for field in fields if field.word not in words.EXTRA | words.RETURN]
+
+
+def _which_column(table: Table, fields: list[Field]) -> InputError:
+    headings = [field.heading for field in fields]
+    if len(set(headings)) < len(headings):
+        headings = [f"column {field.position + 1}" for field in fields]
+    return InputError(
+        f"{table.label}: it is not clear which of the columns {quoted(headings)} holds the "
+        f"prices. Choose one or several with {spell('columns', 'NAME')}."
+    )

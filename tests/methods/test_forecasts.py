@@ -1,0 +1,167 @@
+import dataclasses
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+
+import evtlib as evt
+from evtlib.methods import forecasts as models
+
+WINDOW, EVERY = 500, 60
+
+
+def forecast(returns, **options):
+    defaults = {"window": WINDOW, "refit_every": EVERY, "progress": False}
+    return evt.rolling_forecasts(returns, **defaults | options)
+
+
+def measures(forecasts, p=0.01):
+    both = {"var": forecasts.value_at_risk(p), "es": forecasts.expected_shortfall(p)}
+    return pd.concat(both, axis=1)
+
+
+@pytest.fixture(scope="module")
+def crisis():
+    returns = evt.log_returns(evt.load_prices("sp500"))["sp500"]
+    return returns.loc[:"2008"].iloc[-WINDOW - 150 :]
+
+
+@pytest.fixture(scope="module")
+def forecasts(crisis):
+    return forecast(crisis)
+
+
+@pytest.mark.parametrize("day", [0, EVERY - 1, EVERY, EVERY + 1])
+def test_no_forecast_changes_when_later_data_does(crisis, forecasts, day):
+    changed = crisis.copy()
+    changed.iloc[WINDOW + day :] = -0.03 + 3 * crisis.iloc[WINDOW + day :].to_numpy()[::-1]
+    changed.iloc[WINDOW + day] = -0.2
+    before, after = measures(forecasts), measures(forecast(changed.iloc[: WINDOW + day + 5]))
+    # The changed day's own forecast must stand, to the last bit, and the next day's must move.
+    pd.testing.assert_frame_equal(after.iloc[: day + 1], before.iloc[: day + 1], check_exact=True)
+    assert (after.iloc[day + 1] != before.iloc[day + 1]).all()
+
+
+@pytest.mark.parametrize("day", [0, 77, 149])
+def test_unconditional_forecasts_are_the_estimators_on_the_window(crisis, forecasts, day):
+    past, row = crisis.iloc[day : WINDOW + day], measures(forecasts).iloc[day]
+    gpd = evt.fit_gpd(past, k=50)
+    assert list(row["var"].iloc[:3]) == pytest.approx(
+        [
+            evt.normal_value_at_risk(past, 0.01),
+            evt.historical_value_at_risk(past, 0.01),
+            gpd.value_at_risk(0.01, interval=None).value,
+        ]
+    )
+    assert list(row["es"].iloc[:3]) == pytest.approx(
+        [
+            evt.normal_expected_shortfall(past, 0.01),
+            evt.historical_expected_shortfall(past, 0.01),
+            gpd.expected_shortfall(0.01, interval=None).value,
+        ]
+    )
+
+
+@pytest.mark.parametrize("errors", ["normal", "t"])
+def test_garch_forecasts_are_archs(crisis, forecasts, errors):
+    from arch import arch_model
+
+    model = arch_model(-100 * crisis.iloc[EVERY:].to_numpy(), mean="ar", lags=1, dist=errors)
+    result = model.fit(last_obs=WINDOW, disp="off", tol=1e-9)
+    ahead = result.forecast(start=WINDOW - 1, reindex=False)
+    mean, sd = ahead.mean["h.1"] / 100, np.sqrt(ahead.variance["h.1"]) / 100
+    ours = forecasts.value_at_risk(0.01).iloc[EVERY : 2 * EVERY]
+
+    z = model.distribution.ppf(0.99, result.params.iloc[5:].to_numpy() if errors == "t" else None)
+    np.testing.assert_allclose(ours[f"GARCH-{errors}"], (mean + sd * z)[:EVERY], rtol=2e-3)
+    if errors == "normal":
+        u, *peaks = np.sort(result.std_resid[1:WINDOW])[-51:]
+        xi, _, sigma = scipy.stats.genpareto.fit(np.array(peaks) - u, floc=0)
+        z = u + scipy.stats.genpareto.isf(0.01 * (WINDOW - 1) / 50, xi, scale=sigma)
+        np.testing.assert_allclose(ours["Conditional EVT"], (mean + sd * z)[:EVERY], rtol=2e-3)
+
+
+@pytest.mark.parametrize("nu", [2.5, 5, 100])
+def test_student_shortfall_is_the_integral(nu):
+    law = scipy.stats.t(nu, scale=math.sqrt((nu - 2) / nu))
+    var, shortfall = models.student_law(nu, 0.01)
+    assert var == pytest.approx(law.isf(0.01))
+    assert shortfall == pytest.approx(law.expect(lb=var, conditional=True))
+
+
+@pytest.mark.parametrize("unit", [100, 10_000])
+def test_units_do_not_matter(crisis, forecasts, unit):
+    scaled = measures(forecast(unit * crisis)) / unit
+    pd.testing.assert_frame_equal(scaled, measures(forecasts), rtol=1e-3)
+
+
+def test_tails_mirror(crisis, forecasts):
+    pd.testing.assert_frame_equal(measures(forecast(-crisis, tail="upper")), measures(forecasts))
+
+
+def test_rarer_losses_are_larger(forecasts):
+    common, rare = measures(forecasts, 0.1), measures(forecasts, 0.005)
+    assert (rare > common).all(axis=None)
+    assert (rare["es"] > rare["var"]).all(axis=None)
+
+
+def fail_garch_refits(monkeypatch, which):
+    search, calls = models.search_garch, iter(range(100))
+
+    def failing(series, errors):
+        fit = search(series, errors)
+        if next(calls) // 2 in which:
+            return dataclasses.replace(fit, converged=False, a=math.nan)
+        return fit
+
+    monkeypatch.setattr(models, "search_garch", failing)
+
+
+def test_failed_refits_are_counted_and_the_last_good_fit_goes_on(crisis, monkeypatch):
+    never_refitted = forecast(crisis, refit_every=1000)
+    fail_garch_refits(monkeypatch, {1, 2})
+    with pytest.warns(evt.ConvergenceWarning, match=r"4 of \d+ refits failed \(GARCH-normal: 2"):
+        result = forecast(crisis)
+    failures = result.refits.query("not converged")
+    assert result.failed_refits == 4
+    assert set(failures["used"]) == {"the last good fit"}
+    assert list(failures.index.unique()) == list(result.losses.index[[EVERY, 2 * EVERY]])
+    kept = ["GARCH-normal", "GARCH-t"]
+    assert result.value_at_risk(0.01)[kept].equals(never_refitted.value_at_risk(0.01)[kept])
+
+
+def test_a_failed_first_fit_falls_back_on_constant_variance(crisis, monkeypatch):
+    fail_garch_refits(monkeypatch, {0})
+    with pytest.warns(evt.ConvergenceWarning):
+        var = forecast(crisis).value_at_risk(0.01)
+    np.testing.assert_allclose(var["GARCH-t"].iloc[:EVERY], var["Normal"].iloc[0])
+
+
+def test_a_tail_that_cannot_be_fitted_is_replaced_by_the_windows_own():
+    # Simulated returns under a price limit, which ties all the largest losses.
+    limited = np.random.default_rng(0).normal(size=WINDOW + 10).clip(-1, 1)
+    with pytest.warns(evt.ConvergenceWarning, match="Unconditional EVT"):
+        var = forecast(limited).value_at_risk(0.01)
+    assert (var["Unconditional EVT"] == 1).all()
+
+
+def test_progress_shows_and_can_be_switched_off(crisis, capsys):
+    forecast(crisis.iloc[: WINDOW + 20], progress=True)
+    assert "GARCH models: 50%" in capsys.readouterr().err
+    forecast(crisis.iloc[: WINDOW + 20])
+    assert capsys.readouterr().err == ""
+
+
+def test_refusals_name_the_cause(crisis, forecasts):
+    with pytest.raises(evt.InsufficientDataError, match="shorter window"):
+        evt.rolling_forecasts(crisis)
+    with pytest.raises(evt.InputError, match="at least 100"):
+        forecast(crisis, window=20)
+    with pytest.raises(evt.InputError, match="must ascend"):
+        forecast(crisis.iloc[::-1])
+    with pytest.raises(evt.InsufficientDataError, match="constant for a whole window"):
+        forecast(crisis.mask(crisis.index < "2007-06", 0.0), window=100)
+    with pytest.raises(evt.InputError, match="small probability"):
+        forecasts.value_at_risk(0.99)

@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+
+import evtlib as evt
+
+P = 0.05
+LAW = scipy.stats.t(5)
+VAR = LAW.isf(P)
+SHORTFALL = LAW.expect(lb=VAR, conditional=True)
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    """Simulated losses of known volatility, and forecasts that are right or wrong in one way."""
+    volatility = pd.Series(np.repeat([1.0, 1.0, 1.0, 3.0] * 10, 250))
+    losses = volatility * LAW.rvs(len(volatility), random_state=0)
+    right = volatility * VAR
+    var = pd.DataFrame({"right": right, "low": 0.8 * right, "thin": right})
+    var["constant"] = losses.quantile(1 - P)
+    shortfall = var * SHORTFALL / VAR
+    shortfall["thin"] = 1.2 * right
+    return losses, var, shortfall
+
+
+def test_each_score_catches_its_own_fault(simulated):
+    scores = evt.backtest(*simulated, P)
+    assert list(scores.index[scores["kupiec_p"] < 0.001]) == ["low"]
+    assert list(scores.index[scores["independence_p"] < 0.001]) == ["constant"]
+    assert scores.loc["thin", "shortfall_p"] < 0.001 < scores.loc["right", "shortfall_p"]
+    assert scores.loc["right", "red"] < 0.01 < scores.loc["constant", "red"]
+    assert scores["quantile_loss"].idxmin() == "right"
+    assert list(scores.index[scores["quantile_loss_p"] < 0.001]) == ["low", "constant"]
+
+
+def test_quantile_loss_charges_p_for_slack_and_the_rest_for_excess():
+    var = pd.DataFrame({"model": [2.0, 2.0]})
+    with pytest.warns(evt.DataWarning, match="left out for model"):
+        scores = evt.backtest(pd.Series([5.0, -1.0]), var, var + 1, 0.1)
+    assert scores.loc["model", "quantile_loss"] == pytest.approx((0.9 * 3 + 0.1 * 3) / 2)
+    assert np.isnan(scores.loc["model", "shortfall_p"])
+
+
+def test_the_shortfall_test_has_about_its_nominal_size():
+    from evtlib.methods.backtests import _shortfall_test
+
+    rng = np.random.default_rng(0)
+    ratios = LAW.isf(P * rng.random((400, 50))) / SHORTFALL
+    size = np.mean([_shortfall_test(row, rng)["shortfall_p"] < 0.05 for row in ratios])
+    # Three Monte Carlo standard errors each side of 5%.
+    assert 0.017 < size < 0.083
+
+
+def test_units_change_only_the_quantile_loss(simulated):
+    scaled = evt.backtest(*(100 * part for part in simulated), P)
+    scaled["quantile_loss"] /= 100
+    pd.testing.assert_frame_equal(scaled, evt.backtest(*simulated, P))
+
+
+def test_refusals_name_the_cause(simulated):
+    losses, var, shortfall = simulated
+    for arguments, cause in [
+        ((losses, var["right"], shortfall["right"]), "to_frame"),
+        ((losses.iloc[1:], var, shortfall), "same days"),
+        ((losses, var, shortfall[["low"]]), "same columns"),
+        ((losses, var.shift(), shortfall), "missing"),
+        ((losses, shortfall, var), "order of the arguments"),
+        ((losses - 50, var - 50, shortfall - 50), "are gains"),
+    ]:
+        with pytest.raises(evt.InputError, match=cause):
+            evt.backtest(*arguments, P)
