@@ -15,6 +15,7 @@ from ._errors import (
     ModelWarning,
 )
 from ._results import Estimate
+from ._samples import as_levels
 from .methods.backtests import (
     ExceedanceTest,
     backtest,
@@ -79,6 +80,7 @@ __all__ = [
     "ModelWarning",
     "MomentTest",
     "RiskForecasts",
+    "as_levels",
     "backtest",
     "block_maxima",
     "choose_k",

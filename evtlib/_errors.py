@@ -1,11 +1,17 @@
 """The errors and warnings that evtlib raises. Each message names a cause and a cure."""
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """An argument or a file is not what the function needs."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the traceback, which would bury the message."""
+        return [f"{type(self).__name__}: {self}"]
 
 
 class InsufficientDataError(InputError):
@@ -30,6 +36,14 @@ class ConvergenceWarning(EvtWarning):
 
 class ModelWarning(EvtWarning):
     """The data casts doubt on an assumption of the method."""
+
+
+def warn(message: str, category: type[EvtWarning] = EvtWarning) -> None:
+    """Warn, and point at the caller's own line however deep in evtlib this is."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("evtlib."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 @contextmanager

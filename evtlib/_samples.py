@@ -3,27 +3,30 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InputError, InsufficientDataError
+from ._errors import DataWarning, InputError, InsufficientDataError, warn
 
 Array: TypeAlias = NDArray[np.float64]
 Tail: TypeAlias = Literal["lower", "upper", "both"]
 Seed: TypeAlias = int | np.random.Generator | None
 Values: TypeAlias = ArrayLike | pd.Series
+Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
+
+USE_UPPER = 'For losses given as positive numbers, use tail="upper".'
 
 
 def as_sample(values: Values, *, minimum: int = 10, what: str = "values") -> pd.Series:
-    """Return one finite, varying series of at least ``minimum`` floats.
+    """Return one finite, varying series of at least ``minimum`` floats, in order of time.
 
     Missing values are dropped at the ends, where a series in a panel has not begun or has
     ended, and on any date of a dated series, where they mean that the market was closed.
     """
-    series = _without_missing(_as_series(values, what), what)
+    series = _without_missing(in_time_order(_as_series(values, what)), what)
     array = series.to_numpy()
     if np.isinf(array).any():
         raise InputError(
@@ -46,12 +49,50 @@ def as_sample(values: Values, *, minimum: int = 10, what: str = "values") -> pd.
 def as_returns(values: Values, *, minimum: int = 10, what: str = "returns") -> pd.Series:
     """Check as `as_sample` does, and refuse prices."""
     series = as_sample(values, minimum=minimum, what=what)
-    if _looks_like_prices(series):
+    if _looks_like_prices(series) and not series.attrs.get("levels"):
         raise InputError(
             f"These look like prices, not {what}: all are positive, and each is close to the one "
-            "before. Take returns first, with evtlib.log_returns(prices)."
+            "before. Take returns first, with evtlib.log_returns(prices). If the levels "
+            "themselves are meant, as for the VIX, pass evtlib.as_levels(values)."
         )
     return series
+
+
+def as_levels(values: Values | pd.DataFrame) -> pd.Series | pd.DataFrame:
+    """Say that these levels are meant, so that no method refuses them as prices.
+
+    Use it for a series such as the VIX, a river's height or insurance claims, and study it with
+    ``tail="upper"``. The values are not changed.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> level = evt.load_prices("dax")["dax"]
+    >>> print(f"{evt.historical_value_at_risk(evt.as_levels(level), 0.5, tail='upper'):.0f}")
+    2141
+    """
+    marked = (values if isinstance(values, pd.DataFrame) else _as_series(values, "levels")).copy()
+    marked.attrs["levels"] = True
+    return marked
+
+
+def in_time_order(values: Dated) -> Dated:
+    """Sort dated rows by date. Undated rows stand as given."""
+    if values.index.is_monotonic_increasing:
+        return values
+    dates = values.index.left if isinstance(values.index, pd.IntervalIndex) else values.index
+    if dates.inferred_type == "string":
+        dates = pd.to_datetime(dates, format="ISO8601", errors="coerce", utc=True)
+        if dates.hasnans:
+            return values
+    elif dates.inferred_type not in ("datetime64", "datetime", "date", "period"):
+        return values
+    return values.iloc[np.argsort(dates, kind="stable")]
+
+
+def in_fractions(values: ArrayLike) -> bool:
+    """Say whether returns or losses appear to be fractions. In percent, some would pass 1."""
+    return bool(np.nanmax(np.abs(np.asarray(values))) < 1)
 
 
 def tail_values(returns: pd.Series, tail: Tail) -> pd.Series:
@@ -59,7 +100,11 @@ def tail_values(returns: pd.Series, tail: Tail) -> pd.Series:
     check_choice("tail", tail, ("lower", "upper", "both"))
     if tail == "both":
         return returns.abs()
-    return -returns if tail == "lower" else returns
+    if tail == "upper":
+        return returns
+    if not (np.asarray(returns) < 0).any():
+        warn(f"No value is negative, so the lower tail holds no loss. {USE_UPPER}", DataWarning)
+    return -returns
 
 
 def check_probability(name: str, value: float) -> None:
@@ -75,8 +120,30 @@ def check_positive(name: str, value: float, hint: str) -> None:
         raise InputError(f"{name} must be one positive number, not {value!r}. {hint}")
 
 
-def check_loss(name: str, value: float) -> None:
+def check_p(p: float) -> None:
+    """Check a tail probability, and warn if it looks like a confidence level."""
+    check_probability("p", p)
+    if p > 0.5:
+        warn(
+            f"p = {p:g} looks like a confidence level, but p is the small probability. For the "
+            f"{100 * p:g}% value at risk, use p = {1 - p:.6g}."
+        )
+
+
+def check_confidence(confidence: float) -> None:
+    check_probability("confidence", confidence)
+    if confidence <= 0.1:
+        warn(f"confidence = {confidence:g} is very low. Did you mean {1 - confidence:g}?")
+
+
+def check_loss(name: str, value: float, sample: ArrayLike | None = None) -> None:
+    """Check the size of a loss, and warn if it looks like a percentage beside fractions."""
     check_positive(name, value, "Give a fall as a positive size: with fractions, 2% is 0.02.")
+    if value >= 1 and sample is not None and in_fractions(sample):
+        warn(
+            f"{name} = {value:g} means {100 * value:g}%, since the data is in fractions. "
+            f"For {value:g}%, use {value / 100:g}."
+        )
 
 
 def check_time_order(index: pd.Index) -> None:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from .._errors import DataWarning
 from .._words import listed
 from ..prices.datasets import BUNDLED, INDICES, load_prices
+from ..prices.portfolio import PORTFOLIO, with_portfolio
 from ..prices.returns import Calendar, log_returns, observations_per_year
 from ..prices.selection import cut_window, period_name, pick_market
 from ._output import note
@@ -55,6 +57,12 @@ class Study:
     def main(self) -> pd.Series:
         """The main market's returns."""
         return self.returns[self.name].dropna()
+
+    @property
+    def subject(self) -> str:
+        """The main market as a sentence names it: "the DAX", "MSFT" or "the portfolio"."""
+        takes_article = self.name == PORTFOLIO or self.name in dict(INDICES.values())
+        return f"the {self.name}" if takes_article else self.name
 
     @property
     def per_year(self) -> float:
@@ -104,7 +112,7 @@ class Study:
         origin = {"bundled": "the bundled data", "world": "the world panel", "own": "your data"}
         others = [name for name in self.returns if name != self.name]
         sentences = [
-            f"This page runs on {origin[self.source]}: {self.name}, {self.span}, "
+            f"This page runs on {origin[self.source]}: {self.subject}, {self.span}, "
             f"{len(self.main):,} returns" + (f", beside {listed(others)}." if others else ".")
         ]
         if self._has_companions:
@@ -132,23 +140,28 @@ def open_study(
     compare: bool = False,
     weights: Mapping[str, float] | None = None,
     lags: Mapping[str, int] | None = None,
+    portfolio: Mapping[str, float] | None = None,
 ) -> Study:
     """Load a chapter's data.
 
     Parameters
     ----------
     data
-        ``None`` for the bundled data, ``"world"`` for the world panel, or anything that
-        `evtlib.read_prices` reads, with its ``read_options``.
+        ``None`` for the bundled data, ``"world"`` for the world panel, ``"world2023"`` for that
+        panel with the longer series where there are any, or anything that `evtlib.read_prices`
+        reads, with its ``read_options``.
     market, start, end
         The main series and the window, such as ``"1990"`` or ``"1990-06-30"``.
     example, world_example
-        What the chapter studies when ``data`` is ``None`` or ``"world"``: ``markets`` (the main
+        What the chapter studies when the data is bundled or the world's: ``markets`` (the main
         one first), and optionally ``start``, ``end``, ``calendar`` and ``lags``.
     compare
         Whether to set a reader's single series beside the bundled markets that overlap it.
     weights, lags
         Portfolio weights and time-zone lags, by column name.
+    portfolio
+        Weights as well, but these add the series ``"portfolio"``: the weighted simple returns,
+        rebalanced each period. It is the main series unless ``market`` names another.
 
     Examples
     --------
@@ -157,17 +170,25 @@ def open_study(
     """
     source: Literal["bundled", "world", "own"]
     defaults: Mapping[str, Any] = {}
-    if data is None or (isinstance(data, str) and data == "world"):
+    weights = portfolio or weights
+    if data is None or (isinstance(data, str) and data in ("world", "world2023")):
         source = "bundled" if data is None else "world"
         defaults = (world_example if source == "world" else None) or example or {}
-        prices = load_prices(*defaults.get("markets", ()), source=source)
-        if extra := [name for name in (market, *(weights or ())) if name and name not in prices]:
-            prices = load_prices(*prices, *extra, source=source)
+        load = partial(load_prices, source=source)
+        if data == "world2023":
+            from ..prices.datasets import load_longest as load
+        prices = load(*defaults.get("markets", ()))
+        wanted = dict.fromkeys((None if market == PORTFOLIO else market, *(weights or ())))
+        if extra := [name for name in wanted if name and name not in prices]:
+            prices = load(*prices, *extra)
         labels = {name: INDICES.get(name, (name, "America")) for name in prices}
     else:
         source, prices = "own", _read_own(data, read_options or {})
         labels = {name: (name, OWN_REGION) for name in prices}
     report, suspicions = (tuple(prices.attrs.pop(key, ())) for key in ("report", "warnings"))
+    if portfolio:
+        prices = with_portfolio(prices, portfolio)
+        labels[PORTFOLIO] = (PORTFOLIO, OWN_REGION)
     market = pick_market(prices, market)
     for name in (*(weights or ()), *(lags or ())):
         pick_market(prices, name)

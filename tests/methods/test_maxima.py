@@ -43,7 +43,7 @@ def test_tails_mirror_and_units_scale(dow):
 @pytest.mark.parametrize("freq", ["B", "D", "W-FRI"])
 def test_partial_blocks_at_both_ends_are_dropped_and_named(freq):
     returns = noise("2019-01-25", "2020-03-06", freq)
-    with pytest.warns(evt.DataWarning, match="months 2019-01, 2020-03.*min_coverage=0"):
+    with pytest.warns(evt.DataWarning, match="months 2019-01 and 2020-03.*min_coverage=0"):
         maxima = evt.block_maxima(returns, "month")
     assert len(maxima) == 13
     assert maxima.attrs["dropped"] == ("2019-01", "2020-03")
@@ -67,7 +67,7 @@ def test_a_closure_of_months_drops_blocks_and_one_of_days_does_not():
 
 def test_monthly_history_before_daily_data_is_dropped():
     returns = pd.concat([noise("2010", "2012-12-31", "ME"), noise("2013", "2015-12-31")])
-    with pytest.warns(evt.DataWarning, match="and 6 more"):
+    with pytest.warns(evt.DataWarning, match="and 7 others"):
         assert str(evt.block_maxima(returns, "quarter").index[0]) == "2013Q1"
 
 
