@@ -1,16 +1,19 @@
 """``evtlib build``."""
 
 import argparse
-import math
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._errors import InputError
 from .extras import require_book_extra
-from .reading_options import add_reading_options, add_selection_options, reading_options
-
-Number = TypeVar("Number", int, float)
+from .reading_options import (
+    add_portfolio_options,
+    add_reading_options,
+    add_selection_options,
+    by_name,
+    portfolio_options,
+    reading_options,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the folder for the site (default: %(default)s)",
     )
     add_selection_options(parser)
-    pairs: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add_portfolio_options(parser)
     parser.add_argument(
-        "--weights", metavar="NAME=W", help="the portfolio (default: equal weights)", **pairs
-    )
-    parser.add_argument(
-        "--lags", metavar="NAME=N", help="pair each day with this series N days before", **pairs
+        "--lags",
+        metavar="NAME=N",
+        nargs="+",
+        action="extend",
+        help="pair each day with this series N days before",
     )
     add_reading_options(parser)
 
@@ -42,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
     from ..site.building import build_site
 
     # A bad file or name should fail now, with its own message, and not inside a chapter.
-    study = open_study(**parameters)
+    study = open_study(**{name: parameters[name] for name in parameters.keys() - {"value"}})
     for line in (*study.report, *(f"Warning: {line}" for line in study.warnings)):
         print(line)
     print(f"Done. Open {build_site(arguments.output, parameters)}")
@@ -60,26 +64,8 @@ def _parameters(arguments: argparse.Namespace) -> dict[str, Any]:
         "market": arguments.market,
         "start": arguments.start,
         "end": arguments.end,
-        "weights": _by_name("--weights", arguments.weights or [], float, "MSFT=0.6"),
-        "lags": _by_name("--lags", arguments.lags or [], int, "MSFT=1"),
+        **portfolio_options(arguments),
+        "lags": by_name("--lags", arguments.lags or [], int, "MSFT=1"),
         "read_options": reading_options(arguments),
     }
     return {name: value for name, value in parameters.items() if value}
-
-
-def _by_name(
-    flag: str, pairs: list[str], convert: Callable[[str], Number], example: str
-) -> dict[str, Number]:
-    values: dict[str, Number] = {}
-    for pair in pairs:
-        name, _, text = pair.rpartition("=")
-        try:
-            value = convert(text)
-        except ValueError:
-            name = ""
-        if not name or not math.isfinite(value):
-            raise InputError(f"{flag} takes pairs such as {example}, not {pair!r}.")
-        if name in values:
-            raise InputError(f"{flag} names {name!r} twice. Give each series once.")
-        values[name] = value
-    return values

@@ -1,9 +1,14 @@
-"""The command line's form of each option of `read_prices`, and the choice of market and window."""
+"""The options that commands share: how to read a file, the market, the window and the portfolio."""
 
 import argparse
-from typing import Any
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
+from ..._errors import InputError
 from ...prices.reader.options import CHOICES, flag
+
+Number = TypeVar("Number", int, float)
 
 _REPEATABLE = ("columns", "sheets", "missing")
 # Each option's placeholder (None lists its choices) and help.
@@ -29,6 +34,19 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--end", metavar="DATE", help="the window's end, which is included")
 
 
+def add_portfolio_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--weights",
+        metavar="NAME=W",
+        nargs="+",
+        action="extend",
+        help="each holding's share of a portfolio; a short position is negative",
+    )
+    parser.add_argument(
+        "--value", metavar="AMOUNT", help="what the position is worth, to show losses as money"
+    )
+
+
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a file", "Needed only when an error asks for one.")
     for option, (placeholder, explanation) in _OPTIONS.items():
@@ -45,3 +63,39 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the options that were given, as keyword arguments for `read_prices`."""
     given = {option: getattr(arguments, option) for option in _OPTIONS}
     return {option: value for option, value in given.items() if value is not None}
+
+
+def portfolio_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return ``weights`` (a dict) and ``value`` (a float), each only if it was given."""
+    options: dict[str, Any] = {}
+    if arguments.weights:
+        options["weights"] = by_name("--weights", arguments.weights, float, "MSFT=0.6")
+    if arguments.value is not None:
+        try:
+            options["value"] = float(arguments.value)
+        except ValueError:
+            options["value"] = math.nan
+        if not 0 < options["value"] < math.inf:
+            raise InputError(
+                f"--value takes a positive amount in plain digits, such as 2000000, not "
+                f"{arguments.value!r}."
+            )
+    return options
+
+
+def by_name(
+    flag: str, pairs: list[str], convert: Callable[[str], Number], example: str
+) -> dict[str, Number]:
+    values: dict[str, Number] = {}
+    for pair in pairs:
+        name, _, text = pair.rpartition("=")
+        try:
+            value = convert(text)
+        except ValueError:
+            name = ""
+        if not name or not math.isfinite(value):
+            raise InputError(f"{flag} takes pairs such as {example}, not {pair!r}.")
+        if name in values:
+            raise InputError(f"{flag} names {name!r} twice. Give each series once.")
+        values[name] = value
+    return values
