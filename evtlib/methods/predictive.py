@@ -1,0 +1,425 @@
+"""A tail that carries its own uncertainty, for figures to plan with (chapter 11)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .._errors import InputError, InsufficientDataError, ModelWarning, warn
+from .._results import Estimate, Result, labelled, risk_measure
+from .._samples import (
+    Array,
+    Tail,
+    Values,
+    as_numbers,
+    as_returns,
+    check_choice,
+    check_confidence,
+    check_count,
+    check_loss,
+    check_p,
+    check_positive,
+    in_fractions,
+    tail_values,
+)
+from ..prices.returns import observations_per_year
+from .baselines import largest_first
+from .intervals.blocks import TEST_BLOCKS
+
+Method: TypeAlias = Literal["dependent", "iid"]
+
+# Returns a year, and the mean shape at that frequency.
+SHAPES = {12: 0.12, 52: 0.2, 252: 0.25}
+SHAPE_SD = 0.08
+DRIFT = 0.35
+EVIDENCE = 0.5
+
+MINIMUM_RETURNS = 48
+_USUAL_FEWEST_PEAKS, _FEWEST_PEAKS = 12, 5
+# Below 1, so that every tail has a mean.
+_SHAPE_LIMITS = (-0.5, 0.9)
+_GRID_SIZE = 32
+_DRAWS = 4096
+
+
+def fit_predictive(
+    returns: Values,
+    tail: Tail = "lower",
+    *,
+    k: int | None = None,
+    per_year: float | None = None,
+    shape: float | None = None,
+    shape_sd: float = SHAPE_SD,
+    drift: float = DRIFT,
+    evidence: float = EVIDENCE,
+) -> "PredictiveFit":
+    r"""Average over the tails that the sample allows, to give one distribution for later losses.
+
+    Parameters
+    ----------
+    returns
+        One series of returns, in any unit.
+    """
+    series = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail)
+    per_year, note = _frequency(series, per_year)
+    if shape is None:
+        shape = float(np.interp(math.log(per_year), np.log(list(SHAPES)), list(SHAPES.values())))
+    _check_constants(shape, shape_sd, drift, evidence)
+    values = series.to_numpy(copy=True)
+    threshold = _threshold(values, k, tail)
+    tails = _weigh_tails(values, threshold, shape, shape_sd, evidence)
+    xi = float(tails.weight @ tails.xi)
+    _check_shape(xi, float(tails.weight @ (tails.xi - xi) ** 2), shape, shape_sd)
+    return PredictiveFit(
+        xi=xi,
+        sigma=float(tails.weight @ tails.sigma),
+        level_sd=drift / math.sqrt(max(len(values) / per_year, 1)),
+        k=int((values > threshold).sum()),
+        n=len(values),
+        threshold=threshold,
+        tail=tail,
+        per_year=per_year,
+        shape=shape,
+        shape_sd=shape_sd,
+        _values=values,
+        _tails=tails,
+        _note=note,
+    )
+
+
+def _frequency(series: pd.Series, per_year: float | None) -> tuple[float, str]:
+    if per_year is not None:
+        check_positive("per_year", per_year, "It is 252 for daily returns, and 12 for monthly.")
+        return float(per_year), ""
+    if isinstance(series.index, pd.PeriodIndex):
+        series = series.to_timestamp()
+    if isinstance(series.index, pd.DatetimeIndex):
+        return observations_per_year(series), ""
+    return 252.0, "The returns have no dates, so they are taken as daily. If not, give per_year."
+
+
+def _check_constants(shape: float, shape_sd: float, drift: float, evidence: float) -> None:
+    low, high = _SHAPE_LIMITS
+    if not low < as_numbers("shape", shape) < high:
+        raise InputError(
+            f"shape must lie between {low} and {high}, not {shape!r}. It is xi, which is 1/alpha."
+        )
+    check_positive("shape_sd", shape_sd, "Use 1 to leave the shape to the sample.")
+    if not 0 <= as_numbers("drift", drift) <= 1:
+        raise InputError(f"drift must lie from 0 to 1, not {drift!r}. Use 0 for a steady level.")
+    if not 0 < as_numbers("evidence", evidence) <= 1:
+        raise InputError(
+            f"evidence must be above 0 and at most 1, not {evidence!r}. "
+            "Use 1 for independent returns."
+        )
+
+
+def _threshold(values: Array, k: int | None, tail: Tail) -> float:
+    n = len(values)
+    k = max(n // 10, _USUAL_FEWEST_PEAKS) if k is None else check_count("k", k, _FEWEST_PEAKS)
+    if k > n // 2:
+        raise InsufficientDataError(
+            f"k = {k} is more than half of the {n} returns, which is no tail. Use a smaller k."
+        )
+    threshold = float(largest_first(values)[k]) + 0.0  # A negated zero would print as -0.
+    if (distinct := len(np.unique(values[values > threshold]))) < _FEWEST_PEAKS:
+        raise InsufficientDataError(
+            f"The {tail} tail has {distinct} different values beyond its threshold, and this needs "
+            f"{_FEWEST_PEAKS}. Use a larger k, and check for stale prices, a limit or rounding."
+        )
+    return threshold
+
+
+def _check_shape(xi: float, variance: float, shape: float, shape_sd: float) -> None:
+    """Warn if the sample has pulled the shape further than it would if the prior were right."""
+    usual_pull = math.sqrt(max(shape_sd**2 - variance, (shape_sd / 10) ** 2))
+    if abs(xi - shape) > 3 * usual_pull:
+        kind, result = ("heavier", "low") if xi > shape else ("thinner", "high")
+        warn(
+            f"This tail is much {kind} than the shape of {shape:.2f} that the method expects, so "
+            f"its rarest losses may be too {result}. Use shape_sd=1 to leave the shape to the "
+            "sample.",
+            ModelWarning,
+        )
+
+
+def _hazard(excess: Array, xi: Array, sigma: Array) -> Array:
+    """Return minus the log of the GPD's chance of passing an excess. It is infinite at the end."""
+    with np.errstate(divide="ignore"):
+        return np.log1p(np.maximum(xi / sigma * excess, -1)) / xi
+
+
+@dataclass(frozen=True)
+class _Tails:
+    """Candidate distributions, which share the sample's body and each have their own GPD tail."""
+
+    body: Array  # the sample's values, ascending to the threshold
+    shares: Array  # of the sample beyond each; straight lines join them
+    xi: Array
+    sigma: Array
+    weight: Array
+
+    def survival(self, loss: Array) -> Array:
+        """Return each candidate's chance of passing a loss."""
+        hazard = _hazard(np.maximum(loss - self.body[-1], 0), self.xi, self.sigma)
+        return np.interp(loss, self.body, self.shares) * np.exp(-hazard)
+
+    def quantile(self, p: Array) -> Array:
+        rarity = np.maximum(self.shares[-1] / p, 1)
+        excess = self.sigma * scipy.special.boxcox(rarity, self.xi)
+        return np.interp(-p, -self.shares, self.body) + excess
+
+    def area_beyond(self, loss: Array) -> Array:
+        """Return the mean of max(X - loss, 0), which is the area under `survival` from there on."""
+        beyond = np.maximum(loss, self.body[-1])
+        mean_excess = (self.sigma + self.xi * (beyond - self.body[-1])) / (1 - self.xi)
+        strips = np.diff(self.body) * (self.shares[1:] + self.shares[:-1]) / 2
+        to_threshold = np.append(np.cumsum(strips[::-1])[::-1], 0)
+        within = np.clip(loss, self.body[0], self.body[-1])
+        above = np.searchsorted(self.body, within)
+        height = (np.interp(within, self.body, self.shares) + self.shares[above]) / 2
+        body = to_threshold[above] + (self.body[above] - within) * height
+        return self.survival(beyond) * mean_excess + body + np.maximum(self.body[0] - loss, 0)
+
+
+def _weigh_tails(
+    values: Array, threshold: float, shape: float, shape_sd: float, evidence: float
+) -> _Tails:
+    """Weigh a grid of GPDs by likelihood and prior, closing in on those that carry weight."""
+    excesses = values[values > threshold] - threshold
+    # The second axis is log(sigma (1 + xi)), whose error is unrelated to that of xi.
+    centre = math.log(np.median(excesses))
+    limits = np.array([_SHAPE_LIMITS, (centre - 6, centre + 8)])
+    while True:
+        steps = np.diff(limits) / _GRID_SIZE
+        axes = limits[:, :1] + steps * (np.arange(_GRID_SIZE) + 0.5)
+        grid = np.array(np.meshgrid(*axes)).reshape(2, -1)
+        xi = np.where(grid[0] == 0, 1e-12, grid[0])
+        sigma = np.exp(grid[1]) / (1 + xi)
+        chunks = np.array_split(excesses[:, None], len(excesses) // 64 + 1)
+        hazard = sum(_hazard(chunk, xi, sigma).sum(axis=0) for chunk in chunks)
+        log_likelihood = -len(excesses) * np.log(sigma) - (1 + xi) * hazard
+        log_weight = evidence * log_likelihood - ((xi - shape) / shape_sd) ** 2 / 2
+        kept = log_weight >= log_weight.max() - 16
+        closer = np.column_stack([grid[:, kept].min(axis=1), grid[:, kept].max(axis=1)])
+        closer = np.clip(closer + steps * [-1, 1], limits[:, :1], limits[:, 1:])
+        if (np.diff(closer) >= np.minimum(0.6 * np.diff(limits), np.diff(limits) - 1e-6)).all():
+            break
+        limits = closer
+    body, counts = np.unique(values[values <= threshold], return_counts=True)
+    shares = 1 - np.cumsum(counts) / len(values)
+    # The smallest value is spread over a sliver below itself, so that the shares start from 1.
+    body = np.append(body[0] - 1e-6 * np.ptp(values), body)
+    weight = scipy.special.softmax(log_weight[kept])
+    return _Tails(body, np.append(1, shares), xi[kept], sigma[kept], weight)
+
+
+@dataclass(frozen=True)
+class _Draws:
+    """Equally likely accounts of the truth, whose spread gives the intervals."""
+
+    tails: _Tails
+    level: Array  # multiplies every loss
+    odds: Array  # multiplies the odds of passing any loss
+
+    def value_at_risk(self, p: float) -> Array:
+        return self.level * self.tails.quantile(_times_odds(p, 1 / self.odds))
+
+    def expected_shortfall(self, p: float) -> Array:
+        share = _times_odds(p, 1 / self.odds)
+        quantile = self.tails.quantile(share)
+        return self.level * (quantile + self.tails.area_beyond(quantile) / share)
+
+    def loss_probability(self, loss: float) -> Array:
+        return _times_odds(self.tails.survival(loss / self.level), self.odds)
+
+
+def _times_odds(p: float | Array, factor: Array) -> Array:
+    return p * factor / (1 - p + p * factor)
+
+
+def _draw(tails: _Tails, n: int, level_error: float) -> _Draws:
+    """Spread draws evenly over the tails and one normal error, so that no seed is needed."""
+    steps = np.arange(_DRAWS) + 0.5
+    golden = steps * (math.sqrt(5) - 1) / 2 % 1
+    chosen = np.searchsorted(np.cumsum(tails.weight), golden)
+    equal = np.full(_DRAWS, 1 / _DRAWS)
+    drawn = _Tails(tails.body, tails.shares, tails.xi[chosen], tails.sigma[chosen], equal)
+    error = scipy.special.ndtri(steps / _DRAWS)
+    share = tails.shares[-1]
+    odds_error = 1 / math.sqrt(n * share * (1 - share))
+    return _Draws(drawn, np.exp(level_error * error), np.exp(odds_error * error))
+
+
+@dataclass(frozen=True, eq=False)
+class PredictiveFit(Result):
+    """One distribution for later losses, as `fit_predictive` returns it."""
+
+    xi: float
+    sigma: float
+    level_sd: float
+    k: int
+    n: int
+    threshold: float
+    tail: Tail
+    per_year: float
+    shape: float
+    shape_sd: float
+    _values: Array = field(repr=False)
+    _tails: _Tails = field(repr=False)
+    _note: str = field(repr=False)
+
+    _HEADINGS = {  # noqa: RUF012
+        "xi": "Shape ξ",
+        "sigma": "Scale σ",
+        "level_sd": "Doubt about the level",
+        "threshold": "Threshold",
+        "k": "Tail points",
+        "n": "Returns",
+    }
+    _LOSSES = ("sigma", "threshold")
+
+    @risk_measure("Value at risk")
+    def value_at_risk(
+        self,
+        p: float,
+        *,
+        horizon: int = 1,
+        interval: Method | None = "dependent",
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """Return the loss that is passed with probability p."""
+        check_p(p)
+        growth = _growth(horizon)
+        value = growth * self._quantile(p)
+        return self._estimate(value, lambda d: growth * d.value_at_risk(p), interval, confidence)
+
+    @risk_measure("Expected shortfall")
+    def expected_shortfall(
+        self,
+        p: float,
+        *,
+        horizon: int = 1,
+        interval: Method | None = "dependent",
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """Return the mean of the losses beyond `value_at_risk`. It is always finite."""
+        check_p(p)
+        growth, quantile = _growth(horizon), self._quantile(p)
+        area = self._average(self._levels * self._tails.area_beyond(quantile / self._levels))
+        value = growth * (quantile + area / p)
+        return self._estimate(
+            value, lambda d: growth * d.expected_shortfall(p), interval, confidence
+        )
+
+    @risk_measure("Probability", is_loss=False)
+    def loss_probability(
+        self, loss: float, *, interval: Method | None = "dependent", confidence: float = 0.95
+    ) -> Estimate:
+        """Return the probability that one period's loss is greater than ``loss``."""
+        check_loss("loss", loss, self._values)
+        value = self._survival(loss)
+        return self._estimate(value, lambda d: d.loss_probability(loss), interval, confidence)
+
+    @risk_measure("Return level")
+    def return_level(
+        self, years: float, *, interval: Method | None = "dependent", confidence: float = 0.95
+    ) -> Estimate:
+        """Return the loss that is passed once in so many years, on average."""
+        check_positive("years", years, "It is the mean wait between such losses.")
+        p = 1 / (years * self.per_year)
+        if p >= 1:
+            raise InputError(
+                f"years = {years:g} is no longer than one period, with {self.per_year:.3g} "
+                "returns a year. Ask for a longer wait."
+            )
+        return self._estimate(self._quantile(p), lambda d: d.value_at_risk(p), interval, confidence)
+
+    def interval(
+        self,
+        name: Literal["xi", "sigma"] = "xi",
+        *,
+        interval: Method | None = "dependent",
+        confidence: float = 0.95,
+    ) -> Estimate:
+        """Return the shape or the scale with its interval."""
+        check_choice("name", name, ("xi", "sigma"))
+        estimate = self._estimate(
+            getattr(self, name),
+            lambda d: d.tails.xi if name == "xi" else d.level * d.tails.sigma,
+            interval,
+            confidence,
+        )
+        percent = name in self._LOSSES and self._in_fractions
+        return labelled(estimate, self._HEADINGS[name], percent=percent)
+
+    @property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self._values)
+
+    @cached_property
+    def _levels(self) -> Array:
+        """Return the factors by which later years may be calmer or stormier, as a column."""
+        return np.exp(self.level_sd * _NORMAL_POINTS)[:, None]
+
+    def _average(self, by_level_and_tail: Array) -> float:
+        return float(_NORMAL_WEIGHTS @ by_level_and_tail @ self._tails.weight)
+
+    def _survival(self, loss: float) -> float:
+        return min(self._average(self._tails.survival(loss / self._levels)), 1.0)
+
+    def _quantile(self, p: float) -> float:
+        """Solve for the loss, on a scale that is logarithmic in the tail and passes through 0."""
+
+        def gap(point: float) -> float:
+            return math.log(max(self._survival(self.sigma * math.sinh(point)) / p, 1e-300))
+
+        candidates = np.arcsinh(self._levels * self._tails.quantile(np.array(p)) / self.sigma)
+        root = scipy.optimize.brentq(gap, candidates.min() - 0.01, candidates.max() + 0.01)
+        return self.sigma * math.sinh(root)
+
+    @cached_property
+    def _iid(self) -> _Draws:
+        tails = _weigh_tails(self._values, self.threshold, self.shape, self.shape_sd, 1)
+        return _draw(tails, self.n, 0)
+
+    @cached_property
+    def _dependent(self) -> _Draws:
+        return _draw(self._tails, self.n, _level_error(self._values))
+
+    def _estimate(
+        self,
+        value: float,
+        measure: Callable[[_Draws], Array],
+        interval: Method | None,
+        confidence: float,
+    ) -> Estimate:
+        check_choice("interval", interval, ("dependent", "iid", None))
+        check_confidence(confidence)
+        if interval is None:
+            return Estimate(value, method="predictive", note=self._note)
+        draws = measure(self._iid if interval == "iid" else self._dependent)
+        low, high = np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2])
+        # Far out, a few heavy tails carry the average, which can then pass most of the draws.
+        low, high = min(low, value), max(high, value)
+        return Estimate(value, low, high, f"predictive, {interval}", confidence, self._note)
+
+
+_NORMAL_POINTS, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
+_NORMAL_WEIGHTS /= _NORMAL_WEIGHTS.sum()
+
+
+def _level_error(values: Array) -> float:
+    """Return the standard error of the log of the sample's volatility, from long blocks."""
+    squares = np.array([np.mean(b**2) for b in np.array_split(values, TEST_BLOCKS)])
+    variance = np.var(squares / squares.mean(), ddof=1) / 4
+    return 1.2 * math.sqrt((variance + 0.3**2) / 2 / TEST_BLOCKS)
+
+
+def _growth(horizon: int) -> float:
+    return math.sqrt(check_count("horizon", horizon))
