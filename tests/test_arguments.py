@@ -66,11 +66,6 @@ def test_rescaling_a_fits_maxima_leaves_the_fit_alone(dow):
     assert fit.return_level(20) == before
 
 
-def test_garch_refuses_the_newest_day_first(dow):
-    with pytest.raises(evt.InputError, match="sort_index"):
-        evt.fit_garch(dow[::-1])
-
-
 def test_one_column_is_one_series(dow):
     assert evt.fit_hill(dow.to_frame().to_numpy(), k=50).xi == evt.fit_hill(dow, k=50).xi
     exceeded = dow < -0.03

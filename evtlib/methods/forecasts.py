@@ -1,4 +1,4 @@
-"""Rolling one-day forecasts of value at risk and expected shortfall (chapter 8).
+"""One-day forecasts of value at risk and expected shortfall: tomorrow's, and a replay (chapter 8).
 
 Each of the six models takes a day's loss to be ``mean + scale * Z``, and they differ in all three.
 Day ``t`` is a position in ``losses``, and its forecast may use ``losses[:t]`` only.
@@ -6,16 +6,16 @@ Day ``t`` is a position in ``losses``, and its forecast may use ``losses[:t]`` o
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import ConvergenceWarning, InputError, InsufficientDataError
+from .._errors import ConvergenceWarning, InputError, InsufficientDataError, warn
 from .._progress import Track, progress_line
 from .._results import Result
 from .._samples import (
@@ -25,12 +25,20 @@ from .._samples import (
     check_choice,
     check_count,
     check_probability,
-    check_time_order,
+    in_fractions,
     tail_values,
 )
+from ._numerics.variance import Garch, search_garch
+from .backtests import kupiec_test
 from .baselines import empirical_quantile, empirical_shortfall, largest_first
-from .garch import FEWEST_RETURNS, Errors, search_garch
+from .garch import FEWEST_RETURNS
 from .gpd import GpdFit, fit_gpd
+
+# McNeil and Frey fit the GPD to the largest 100 of 1,000.
+USUAL_WINDOW, TAIL_SHARE = 1000, 0.1
+# About twenty years of days. A longer record would say little more, and take longer.
+LONGEST_RECORD = 5000
+_CAUSES = "A short window, stale prices or a bounded tail can cause this."
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +67,18 @@ class RiskForecasts(Result):
     refits: pd.DataFrame = field(repr=False)
     _models: dict[str, "Model"] = field(repr=False)
 
+    _HEADINGS: ClassVar = {
+        "n": "Forecasts",
+        "_span": "Covering",
+        "window": "Window",
+        "refit_every": "GARCH refitted every",
+        "failed_refits": "Failed fits",
+    }
+
+    @property
+    def _span(self) -> str:
+        return _span(self.losses.index)
+
     def value_at_risk(self, p: float) -> pd.DataFrame:
         """Return each day's forecast of the loss passed with probability p, a column a model.
 
@@ -71,12 +91,7 @@ class RiskForecasts(Result):
         return self._risk(p, 1)
 
     def _risk(self, p: float, row: int) -> pd.DataFrame:
-        check_probability("p", p)
-        if p > TAIL_SHARE:
-            raise InputError(
-                f"p is the small probability, and at most {TAIL_SHARE}, where the fitted tails "
-                f"begin, not {p}. For the 99% value at risk, give 0.01."
-            )
+        _check_in_tail(p)
         columns = {name: model.risk(p)[row] for name, model in self._models.items()}
         return pd.DataFrame(columns, index=self.losses.index)
 
@@ -85,7 +100,7 @@ def rolling_forecasts(
     returns: Values,
     *,
     tail: Tail = "lower",
-    window: int = 1000,
+    window: int = USUAL_WINDOW,
     refit_every: int = 50,
     progress: bool = True,
 ) -> RiskForecasts:
@@ -103,7 +118,7 @@ def rolling_forecasts(
     Parameters
     ----------
     returns
-        One series, in order of time. The first ``window`` returns get no forecast.
+        One series. The first ``window`` returns get no forecast.
     tail
         ``"lower"`` for a long position, ``"upper"`` for a short one.
     window
@@ -143,18 +158,18 @@ def rolling_forecasts(
         # The models keep slices of this array, so it must not be the caller's own.
         values = losses.to_numpy(copy=True)
         models = unconditional_models(values, window, track, refits)
-        models |= garch_models(values, window, refit_every, track, refits)
+        normal, evt = conditional_evt(values, window, refit_every, track, refits)
+        student = garch_model(values, window, refit_every, track, refits, student=True)[0]
+    models |= {"GARCH-normal": normal, "GARCH-t": student, "Conditional EVT": evt}
     log = pd.DataFrame(sorted(refits))
     log.index = losses.index[log.pop("day")]
     failures = log.loc[~log["converged"], "model"].value_counts().sort_index()
     if len(failures):
-        warnings.warn(
+        warn(
             f"{failures.sum():,} of {len(log):,} refits failed ("
             + ", ".join(f"{model}: {count:,}" for model, count in failures.items())
-            + "). The result's refits table says what was used instead. A short window, stale "
-            "prices or a bounded tail can cause this.",
+            + f"). The result's refits table says what was used instead. {_CAUSES}",
             ConvergenceWarning,
-            stacklevel=2,
         )
     return RiskForecasts(
         n=len(losses) - window,
@@ -168,24 +183,217 @@ def rolling_forecasts(
     )
 
 
-def _check_history(losses: pd.Series, window: int) -> None:
+@dataclass(frozen=True, eq=False)
+class NextForecast(Result):
+    """The risk of the period after the last return, and the method's record. See `next_forecast`.
+
+    Attributes
+    ----------
+    p, tail, window
+        The probability, the tail, and the number of latest returns that were fitted.
+    value_at_risk, expected_shortfall, volatility
+        The forecasts, in the units of the returns.
+    record
+        The ``loss`` of each earlier period, and the ``value_at_risk`` and ``expected_shortfall``
+        forecast from the returns before it. Its last row is the last return's.
+    observed, expected, p_value
+        The exceedances in that record, those promised, and the p-value of `kupiec_test`.
+    note
+        What stood in for the latest fit if that failed, or ``""``.
+    """
+
+    p: float
+    tail: Tail
+    window: int
+    value_at_risk: float
+    expected_shortfall: float
+    volatility: float
+    observed: int
+    expected: float
+    p_value: float
+    note: str
+    record: pd.DataFrame = field(repr=False)
+    _model: "Model" = field(repr=False)
+
+    _LOSSES: ClassVar = ("value_at_risk", "expected_shortfall")
+
+    @property
+    def _HEADINGS(self) -> dict[str, str]:  # type: ignore[override]
+        return {
+            "value_at_risk": f"Next VaR({100 * self.p:g}%)",
+            "expected_shortfall": f"Next ES({100 * self.p:g}%)",
+            "_span": "Record",
+            "observed": "VaR passed",
+            "expected": "Expected",
+            "note": "Note",
+        }
+
+    @property
+    def _span(self) -> str:
+        return _span(self.record.index)
+
+    @property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self.record["loss"])
+
+    def quantile(self, p: float) -> float:
+        """Return the same forecast's value at risk at another p, of at most 0.1."""
+        _check_in_tail(p)
+        law = self._model.laws[max(self._model.laws)]
+        return float(self._model.mean[-1] + self.volatility * law(p)[0])
+
+
+@overload
+def next_forecast(
+    returns: Values, p: float = ..., *, tail: Tail = ..., window: int | None = ...
+) -> NextForecast: ...
+@overload
+def next_forecast(
+    returns: Values, p: Sequence[float], *, tail: Tail = ..., window: int | None = ...
+) -> pd.Series: ...
+def next_forecast(
+    returns: Values,
+    p: float | Sequence[float] = 0.01,
+    *,
+    tail: Tail = "lower",
+    window: int | None = None,
+) -> NextForecast | pd.Series:
+    """Forecast the value at risk and expected shortfall of the period after the last return.
+
+    The method is the ``"Conditional EVT"`` of `rolling_forecasts`, freshly fitted. Its record
+    comes from replaying up to 5,000 earlier periods, with a refit after each twentieth of a window.
+
+    Parameters
+    ----------
+    returns
+        One series of at least 200 returns: daily, weekly or monthly.
+    p
+        The small probability, at most 0.1. A list gives a Series of forecasts, from one replay.
+    tail
+        ``"lower"`` for a long position, ``"upper"`` for a short one.
+    window
+        The number of returns in each fit. By default 1,000, or half of a sample under 2,000.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the latest fit failed. The stand-ins are those of `rolling_forecasts`.
+
+    References
+    ----------
+    McNeil and Frey (2000), *Journal of Empirical Finance* 7, 271-300.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> returns = evt.log_returns(evt.load_prices("sp500")).loc["2001":"2008-10-14"]
+    >>> forecast = evt.next_forecast(returns, 0.01)
+    >>> f"{forecast.value_at_risk:.0%}", forecast.observed, forecast.expected
+    ('13%', 25, 9.6)
+    """
+    check_choice("tail", tail, ("lower", "upper"))
+    probabilities = list(p) if np.ndim(p) == 1 else [p]  # type: ignore[arg-type]
+    for each in probabilities:
+        _check_in_tail(each)
+    losses = tail_values(as_returns(returns), tail)
+    window = _choose_window(len(losses), window)
+    # A whole number of refits, so that the last falls on the period to come.
+    refit_every = min(window // 20, len(losses) - window)
+    n = min(len(losses) - window, max(LONGEST_RECORD, refit_every)) // refit_every * refit_every
+    losses = losses.iloc[-window - n :]
+    # The coming loss is unknown, and its forecast does not use it.
+    values = np.append(losses, math.nan)
+    _check_history(losses, window, to_come=1)
+
+    refits: list[Refit] = []
+    with progress_line(shown=False) as track:
+        model = conditional_evt(values, window, refit_every, track, refits)[1]
+    note = " ".join(
+        f"The latest {'GPD' if 'EVT' in refit.model else 'GARCH'} fit failed, so this uses "
+        f"{refit.used}."
+        for refit in refits
+        if refit.day == len(losses) and not refit.converged
+    )
+    if note:
+        warn(f"{note} {_CAUSES}", ConvergenceWarning)
+
+    def forecast(p: float) -> NextForecast:
+        var, shortfall = model.risk(p)
+        record = pd.DataFrame(
+            {
+                "loss": losses.iloc[window:],
+                "value_at_risk": var[:-1],
+                "expected_shortfall": shortfall[:-1],
+            }
+        )
+        test = kupiec_test(record["loss"] > record["value_at_risk"], p)
+        return NextForecast(
+            p=p,
+            tail=tail,
+            window=window,
+            value_at_risk=float(var[-1]),
+            expected_shortfall=float(shortfall[-1]),
+            volatility=float(model.scale[-1]),
+            observed=test.observed,
+            expected=test.expected,
+            p_value=test.p_value,
+            note=note,
+            record=record,
+            _model=model,
+        )
+
+    results = [forecast(each) for each in probabilities]
+    return pd.Series(results, pd.Index(probabilities, name="p")) if np.ndim(p) else results[0]
+
+
+def _choose_window(n: int, window: int | None) -> int:
+    if window is not None:
+        window = check_count("window", window, FEWEST_RETURNS)
+        if n < window + 2:
+            raise InsufficientDataError(
+                f"A window of {window:,} leaves too few of the {n:,} returns to check the "
+                "forecast on. Use a longer sample, or leave the window out."
+            )
+        return window
+    if n < 2 * FEWEST_RETURNS:
+        raise InsufficientDataError(
+            f"A forecast needs at least {2 * FEWEST_RETURNS} returns, half to fit on and half to "
+            f"check it on, and there are {n}. Use a longer sample."
+        )
+    return min(USUAL_WINDOW, n // 2)
+
+
+def _span(index: pd.Index) -> str:
+    return " to ".join(
+        f"{end.day} {end:%b %Y}" if isinstance(end, pd.Timestamp) else str(end)
+        for end in index[[0, -1]]
+    )
+
+
+def _check_in_tail(p: float) -> None:
+    check_probability("p", p)
+    if p > TAIL_SHARE:
+        meant = 1 - p if p >= 1 - TAIL_SHARE else 0.01
+        raise InputError(
+            f"p is the small probability, and at most {TAIL_SHARE}, where the fitted tails "
+            f"begin, not {p}. For the {100 * (1 - meant):g}% value at risk, give {meant:.6g}."
+        )
+
+
+def _check_history(losses: pd.Series, window: int, *, to_come: int = 0) -> None:
     if len(losses) <= window:
         raise InsufficientDataError(
             f"A window of {window:,} leaves none of the {len(losses):,} returns to forecast. Use a "
             f"longer sample, or a shorter window of at least {FEWEST_RETURNS}."
         )
-    check_time_order(losses.index)
     # The GARCH fit loses the window's first return, so one move there does not help.
-    recent = losses.iloc[:-1].rolling(window - 1)
+    recent = losses.iloc[: len(losses) - 1 + to_come].rolling(window - 1)
     if (flat := recent.max() == recent.min()).any():
         raise InsufficientDataError(
             f"The returns are constant for a whole window, up to {flat.idxmax()}, so nothing can "
             "be fitted there. Cut the stale prices out of the sample."
         )
 
-
-# McNeil and Frey fit the GPD to the largest 100 of 1,000.
-TAIL_SHARE = 0.1
 
 # From p to the value at risk and the expected shortfall of Z.
 Law: TypeAlias = Callable[[float], tuple[float, float]]
@@ -235,26 +443,50 @@ def unconditional_models(
     return {"Normal": normal, "Historical": historical, "Unconditional EVT": evt}
 
 
-def garch_models(
+def garch_model(
+    losses: np.ndarray,
+    window: int,
+    refit_every: int,
+    track: Track,
+    refits: list[Refit],
+    *,
+    student: bool,
+) -> tuple[Model, dict[int, np.ndarray]]:
+    """Follow the volatility. Also return the window's residuals on each day of a refit."""
+    name = "GARCH-t" if student else "GARCH-normal"
+    means, scales, residuals = [], [], {}
+    laws: dict[int, Law] = {}
+    has_fit = False
+    for t in track(name, range(window, len(losses), refit_every)):
+        past = losses[t - window : t]
+        found, _, converged = search_garch(past, student=student)
+        if converged:
+            garch, start, used, has_fit = found, t - window, "new fit", True
+        elif has_fit:
+            used = "the last good fit"
+        else:
+            variance = past.var(ddof=1)
+            garch = Garch(past.mean(), 0, variance, 0, 0, math.inf, variance)
+            start, used = t - window, "a normal with constant variance"
+        refits.append(Refit(t, name, converged, used))
+
+        # The filter runs from the start of its own fit up to the next refit.
+        mean, scale = garch.filter(losses[start : t + refit_every])
+        today = t - start - 1
+        means.append(mean[today:])
+        scales.append(scale[today:])
+        laws[t] = partial(student_law, garch.nu)
+        residuals[t] = ((losses[start + 1 : t] - mean[:today]) / scale[:today])[1 - window :]
+    return Model(np.concatenate(means), np.concatenate(scales), laws), residuals
+
+
+def conditional_evt(
     losses: np.ndarray, window: int, refit_every: int, track: Track, refits: list[Refit]
-) -> dict[str, Model]:
-    """Fit the three models that follow the volatility. Conditional EVT shares the normal filter."""
-    days = range(window, len(losses))
-    normal = Model(np.empty(len(days)), np.empty(len(days)), {window: normal_law})
-    student = Model(np.empty(len(days)), np.empty(len(days)))
-    evt = Model(normal.mean, normal.scale)
-    normal_filter, student_filter = _Filter("normal"), _Filter("t")
-    for t in track("GARCH models", days):
-        if (t - window) % refit_every == 0:
-            past = losses[t - window : t]
-            refits += [normal_filter.refit(past, t), student_filter.refit(past, t)]
-            student.laws[t] = partial(student_law, student_filter.nu)
-            residuals = np.array(normal_filter.residuals[-window:])
-            evt.laws[t] = _fit_tail(residuals, t, "Conditional EVT", refits)
-        for model, garch in ((normal, normal_filter), (student, student_filter)):
-            model.mean[t - window], model.scale[t - window] = garch.mean, math.sqrt(garch.variance)
-            garch.observe(losses[t])
-    return {"GARCH-normal": normal, "GARCH-t": student, "Conditional EVT": evt}
+) -> tuple[Model, Model]:
+    """Return GARCH-normal, and the same filter with a GPD for the tail of its residuals."""
+    normal, residuals = garch_model(losses, window, refit_every, track, refits, student=False)
+    laws = {t: _fit_tail(past, t, "Conditional EVT", refits) for t, past in residuals.items()}
+    return normal, Model(normal.mean, normal.scale, laws)
 
 
 def normal_law(p: float) -> tuple[float, float]:
@@ -294,38 +526,3 @@ def _fit_tail(sample: np.ndarray, t: int, model: str, refits: list[Refit]) -> La
         usable = False
     refits.append(Refit(t, model, usable, "new fit" if usable else "the window's own tail"))
     return partial(gpd_law, fit) if usable else partial(empirical_law, sample)
-
-
-class _Filter:
-    """A GARCH recursion that holds the coming day's ``mean`` and ``variance``.
-
-    arch's own recursion bounds the variance with statistics of the whole sample, the future
-    included, so it is used only to fit the past.
-    """
-
-    def __init__(self, errors: Errors) -> None:
-        self.errors = errors
-        self.has_fit = False
-
-    def refit(self, past: np.ndarray, t: int) -> Refit:
-        fit = search_garch(pd.Series(past), self.errors)
-        if fit.converged:
-            used, self.has_fit = "new fit", True
-            self.parameters, self.nu = (fit.mu, fit.ar, fit.omega, fit.a, fit.b), fit.nu
-            self.mean, self.variance = fit.mu + fit.ar * past[-2], fit.volatility.iloc[-1] ** 2
-            self.residuals = list(fit.residuals.iloc[:-1])
-            self.observe(past[-1])
-        elif self.has_fit:
-            used = "the last good fit"
-        else:
-            used = "a normal with constant variance"
-            self.mean, self.variance = past.mean(), past.var(ddof=1)
-            self.parameters, self.nu = (self.mean, 0.0, self.variance, 0.0, 0.0), math.inf
-            self.residuals = list((past - self.mean) / math.sqrt(self.variance))
-        return Refit(t, f"GARCH-{self.errors}", fit.converged, used)
-
-    def observe(self, loss: float) -> None:
-        mu, ar, omega, a, b = self.parameters
-        surprise = loss - self.mean
-        self.residuals.append(surprise / math.sqrt(self.variance))
-        self.mean, self.variance = mu + ar * loss, omega + a * surprise**2 + b * self.variance

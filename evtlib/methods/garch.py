@@ -1,7 +1,6 @@
-"""The AR(1)-GARCH(1,1) model, fitted by the ``arch`` package."""
+"""The AR(1)-GARCH(1,1) model of changing volatility (chapters 1 and 8)."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,12 +8,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import ConvergenceError, ConvergenceWarning
+from .._errors import ConvergenceError, ConvergenceWarning, warn
 from .._results import Result
-from .._samples import Values, as_returns, check_choice, check_time_order
+from .._samples import Values, as_returns, check_choice
+from ._numerics.variance import search_garch
 from .describe import each_series, serial_tests
-
-Errors = Literal["t", "normal"]
 
 FEWEST_RETURNS = 100
 _PARAMETERS = ("mu", "ar", "omega", "a", "b", "nu")
@@ -28,7 +26,7 @@ class GarchFit(Result):
     Attributes
     ----------
     mu, ar
-        The constant and the autoregressive coefficient of the mean.
+        The constant and the autoregressive coefficient of the mean. A constant mean has ``ar`` 0.
     omega, a, b
         The constant of the variance, and the weights on yesterday's squared surprise and on
         yesterday's variance.
@@ -37,7 +35,7 @@ class GarchFit(Result):
     loglik, aic, bic
         The log-likelihood and the information criteria. They depend on the units.
     n
-        The number of returns modelled. The first return only starts the recursion.
+        The number of returns modelled. An autoregressive mean spends the first on its start.
     converged
         Whether the search found a maximum. If not, the numbers are only where it stopped.
     volatility, residuals
@@ -57,9 +55,18 @@ class GarchFit(Result):
     converged: bool
     volatility: pd.Series = field(repr=False)
     residuals: pd.Series = field(repr=False)
-    _arch_result: Any = field(repr=False)
-    # How fast each parameter moves with the one that arch fitted.
-    _slopes: np.ndarray = field(repr=False)
+    _returns: np.ndarray = field(repr=False)
+
+    @property
+    def _HEADINGS(self) -> dict[str, str]:  # type: ignore[override]
+        if not self.converged:
+            return {"n": "Returns", "converged": "Converged"}
+        shown = {"a": "Weight on surprise a", "b": "Weight on variance b", "half_life": "Half-life"}
+        return (
+            {"n": "Returns"}
+            | shown
+            | ({"nu": "Degrees of freedom ν"} if self.nu < math.inf else {})
+        )
 
     @property
     def persistence(self) -> float:
@@ -82,10 +89,22 @@ class GarchFit(Result):
         for ``omega``, ``a`` and ``b``. That of ``nu``, which exceeds 2, tests nothing of use.
         If an estimate lies on the edge of its range, the standard errors are rough too.
         """
+        from arch import arch_model
+
         self._require_convergence()
-        estimates = pd.Series({name: getattr(self, name) for name in _PARAMETERS})
-        estimates = estimates.iloc[: len(self._slopes)]
-        se = self._arch_result.std_err.to_numpy() * self._slopes
+        lags = len(self._returns) - self.n
+        fixed = ("ar" if lags == 0 else "", "nu" if self.nu == math.inf else "")
+        estimates = pd.Series(
+            {name: getattr(self, name) for name in _PARAMETERS if name not in fixed}
+        )
+        # arch's numerical derivatives need returns of a size near 1.
+        scale = self._returns.std(ddof=1)
+        units = pd.Series({"mu": scale, "omega": scale**2}).reindex(estimates.index, fill_value=1)
+        errors: Any = "t" if "nu" in estimates else "normal"
+        model = arch_model(self._returns / scale, mean="ar", lags=lags, dist=errors, rescale=False)
+        standardised = (estimates / units).to_numpy()
+        model.fix(standardised)
+        se = units * np.sqrt(model.compute_param_cov(standardised).diagonal())
         p = 2 * scipy.special.ndtr(-estimates.abs() / se)
         return pd.DataFrame({"estimate": estimates, "se": se, "p": p})
 
@@ -94,7 +113,9 @@ class GarchFit(Result):
             raise ConvergenceError(f"The GARCH fit has not converged. {_CURE}")
 
 
-def fit_garch(returns: Values, *, errors: Errors = "t") -> GarchFit:
+def fit_garch(
+    returns: Values, *, errors: Literal["t", "normal"] = "t", mean: Literal["ar", "constant"] = "ar"
+) -> GarchFit:
     r"""Fit an AR(1)-GARCH(1,1) model by maximum likelihood.
 
     .. math::
@@ -108,9 +129,11 @@ def fit_garch(returns: Values, *, errors: Errors = "t") -> GarchFit:
     Parameters
     ----------
     returns
-        At least 100 returns, in order of time.
+        At least 100 returns.
     errors
         The distribution of :math:`z_t`: Student's ``"t"``, scaled to variance 1, or ``"normal"``.
+    mean
+        ``"ar"``, or ``"constant"`` for :math:`\phi = 0`.
 
     Warns
     -----
@@ -131,15 +154,28 @@ def fit_garch(returns: Values, *, errors: Errors = "t") -> GarchFit:
     (0.95, 4.8)
     """
     check_choice("errors", errors, ("t", "normal"))
+    check_choice("mean", mean, ("ar", "constant"))
     series = as_returns(returns, minimum=FEWEST_RETURNS)
-    check_time_order(series.index)
-    fit = search_garch(series, errors)
-    if not fit.converged:
+    values, lags = series.to_numpy(copy=True), int(mean == "ar")
+    model, loglik, converged = search_garch(values, student=errors == "t", lags=lags)
+    if not converged:
         of = "" if series.name is None else f" of {series.name!r}"
-        warnings.warn(
-            f"The GARCH fit{of} has not converged. {_CURE}", ConvergenceWarning, stacklevel=2
-        )
-    return fit
+        warn(f"The GARCH fit{of} has not converged. {_CURE}", ConvergenceWarning)
+
+    means, volatility = model.filter(values, lags)
+    modelled = series.iloc[lags:]
+    count = 4 + lags + (errors == "t")
+    return GarchFit(
+        **{name: getattr(model, name) for name in _PARAMETERS},
+        loglik=loglik,
+        aic=2 * count - 2 * loglik,
+        bic=math.log(len(modelled)) * count - 2 * loglik,
+        n=len(modelled),
+        converged=converged,
+        volatility=pd.Series(volatility, modelled.index, name=series.name),
+        residuals=(modelled - means) / volatility,
+        _returns=values,
+    )
 
 
 def garch_table(returns: Values | pd.DataFrame, *, lags: int = 12) -> pd.DataFrame:
@@ -181,59 +217,6 @@ def garch_table(returns: Values | pd.DataFrame, *, lags: int = 12) -> pd.DataFra
     estimates = [name + suffix for name in _PARAMETERS for suffix in ("", "_se", "_p")]
     columns = ["n", "converged", *estimates, "aic", "bic", "q", "q_p", "q2", "q2_p"]
     return pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)
-
-
-def search_garch(series: pd.Series, errors: Errors) -> GarchFit:
-    """Fit checked returns. The caller must report a fit that has not converged."""
-    from arch import arch_model
-
-    from ._numerics.student import InverseStudentsT
-
-    # The optimiser needs numbers near 1, and this makes them so in any units.
-    scale = float(series.std())
-    standardised = series.to_numpy() / scale
-    model = arch_model(standardised, mean="ar", lags=1, rescale=False)
-    if errors == "t":
-        model.distribution = InverseStudentsT()
-    result = model.fit(disp="off", show_warning=False, tol=1e-8, options={"maxiter": 300})
-
-    mu, ar, omega, a, b, *inverse_nu = result.params.tolist()
-    nu = 1 / inverse_nu[0] if inverse_nu else math.inf
-    count = len(result.params)
-    n = len(series) - 1
-    loglik = float(result.loglikelihood) - n * math.log(scale)
-    volatility = pd.Series(scale * result.conditional_volatility, series.index, name=series.name)
-    return GarchFit(
-        mu=mu * scale,
-        ar=ar,
-        omega=omega * scale**2,
-        a=a,
-        b=b,
-        nu=nu,
-        loglik=loglik,
-        aic=2 * count - 2 * loglik,
-        bic=math.log(n) * count - 2 * loglik,
-        n=n,
-        converged=_found_maximum(result, series, nu),
-        volatility=volatility.iloc[1:],
-        residuals=pd.Series(result.std_resid, series.index, name=series.name).iloc[1:],
-        _arch_result=result,
-        _slopes=np.array([scale, 1, scale**2, 1, 1, nu**2])[:count],
-    )
-
-
-def _found_maximum(result: Any, series: pd.Series, nu: float) -> bool:
-    """Check the optimiser's claim of success, which stale prices above all can make false."""
-    constant_variance = -0.5 * result.nobs * (math.log(2 * math.pi) + 1)
-    # The margin allows for a t, which cannot quite be a normal.
-    beats_constant_variance = result.loglikelihood > constant_variance - 0.002 * result.nobs - 2
-    # On a run of equal returns the likelihood grows without limit as the variance falls to zero.
-    collapsed = result.conditional_volatility[1:].min() < 0.01
-    # A t's does so too if two returns in three are equal. With fewer, nu runs to its bound, 2.05.
-    spiked = math.isfinite(nu) and (nu < 2.051 or (series == series.median()).mean() > 2 / 3)
-    return bool(
-        result.convergence_flag == 0 and beats_constant_variance and not (collapsed or spiked)
-    )
 
 
 def _table_row(fit: GarchFit, lags: int) -> dict[str, Any]:

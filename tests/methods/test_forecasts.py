@@ -1,4 +1,4 @@
-import dataclasses
+import itertools
 import math
 
 import numpy as np
@@ -108,13 +108,13 @@ def test_rarer_losses_are_larger(forecasts):
 
 
 def fail_garch_refits(monkeypatch, which):
-    search, calls = models.search_garch, iter(range(100))
+    search, calls = models.search_garch, [itertools.count(), itertools.count()]
 
-    def failing(series, errors):
-        fit = search(series, errors)
-        if next(calls) // 2 in which:
-            return dataclasses.replace(fit, converged=False, a=math.nan)
-        return fit
+    def failing(values, student):
+        model, loglik, converged = search(values, student=student)
+        if next(calls[student]) in which:
+            return model._replace(a=math.nan), loglik, False
+        return model, loglik, converged
 
     monkeypatch.setattr(models, "search_garch", failing)
 
@@ -149,7 +149,7 @@ def test_a_tail_that_cannot_be_fitted_is_replaced_by_the_windows_own():
 
 def test_progress_shows_and_can_be_switched_off(crisis, capsys):
     forecast(crisis.iloc[: WINDOW + 20], progress=True)
-    assert "GARCH models: 50%" in capsys.readouterr().err
+    assert "Unconditional models: 50%" in capsys.readouterr().err
     forecast(crisis.iloc[: WINDOW + 20])
     assert capsys.readouterr().err == ""
 
@@ -159,9 +159,26 @@ def test_refusals_name_the_cause(crisis, forecasts):
         evt.rolling_forecasts(crisis)
     with pytest.raises(evt.InputError, match="at least 100"):
         forecast(crisis, window=20)
-    with pytest.raises(evt.InputError, match="must ascend"):
-        forecast(crisis.iloc[::-1])
     with pytest.raises(evt.InsufficientDataError, match="constant for a whole window"):
         forecast(crisis.mask(crisis.index < "2007-06", 0.0), window=100)
     with pytest.raises(evt.InputError, match="small probability"):
         forecasts.value_at_risk(0.99)
+
+
+@pytest.mark.parametrize(("period", "count"), [("B", 700), ("W", 520), ("ME", 300)])
+@pytest.mark.filterwarnings("ignore:.*refits failed")
+def test_the_next_forecast_is_what_the_replay_gives_once_the_period_is_known(period, count):
+    daily = evt.log_returns(evt.load_prices("sp500"))["sp500"]
+    returns = daily.resample(period).sum().iloc[-count - 1 :]
+    coming = models.next_forecast(returns.iloc[:-1], 0.025)
+    window, record = coming.window, coming.record
+    replay = forecast(
+        returns.iloc[-window - len(record) - 1 :], window=window, refit_every=window // 20
+    )
+    var, shortfall = measures(replay, 0.025).xs("Conditional EVT", axis=1, level=1).T.to_numpy()
+    assert window == count // 2
+    assert [*record["value_at_risk"], coming.value_at_risk] == pytest.approx(var)
+    assert [*record["expected_shortfall"], coming.expected_shortfall] == pytest.approx(shortfall)
+    assert record.index.equals(replay.losses.index[:-1])
+    assert coming.observed == (replay.losses > var).iloc[:-1].sum()
+    assert coming.expected == pytest.approx(0.025 * len(record))
