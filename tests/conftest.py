@@ -1,6 +1,7 @@
 import pytest
 
 import evtlib as evt
+from evtlib.prices.world import world_is_present
 
 
 @pytest.fixture(scope="session")
@@ -11,8 +12,13 @@ def dow():
 
 @pytest.fixture(scope="session")
 def world():
-    from evtlib.prices.world import world_is_present
-
     if not world_is_present():
         pytest.skip("needs the world panel: run `evtlib fetch`, or set EVTLIB_DATA_DIR")
     return evt.load_prices(source="world")
+
+
+@pytest.fixture(scope="session")
+def world2023():
+    if not world_is_present("world2023"):
+        pytest.skip("needs the series to 2023: run `evtlib fetch`, or set EVTLIB_DATA_DIR")
+    return evt.load_prices(source="world2023")

@@ -1,15 +1,17 @@
 """The market data that the book knows by name."""
 
+from collections.abc import Collection, Sequence
 from functools import cache
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
 from .._errors import InputError
 from .._paths import DATA_DIR
 from .._samples import check_choice
+from . import world
 
-Source = Literal["bundled", "world"]
+Source = Literal["bundled", "world", "world2023"]
 
 # Each index's name in print, and its region.
 INDICES = {
@@ -40,29 +42,49 @@ def load_prices(*names: str, source: Source = "bundled") -> pd.DataFrame:
         Indices such as ``"dow"`` and ``"nikkei"``; all of the source's if none is given.
         ``"stocks"`` stands for twenty US stocks, and each can be had by its ticker.
     source
-        ``"bundled"``, or ``"world"`` for the panel that ``evtlib fetch`` downloads.
+        ``"bundled"``, or one of two that ``evtlib fetch`` downloads: ``"world"`` has twelve
+        indices to 2015, and ``"world2023"`` six of them, from their first day to 2023.
 
     Examples
     --------
     >>> float(load_prices("dow", "sp500").loc["1987-10-19", "dow"])
     1738.74
     """
-    check_choice("source", source, ("bundled", "world"))
+    check_choice("source", source, get_args(Source))
     for name in names:
         if not isinstance(name, str):
             raise InputError(
                 f"Each name must be a string, not {name!r:.60}. "
                 "For a list of names, use load_prices(*names)."
             )
+    if source == "bundled":
+        return _side_by_side([_bundled(name) for name in names or BUNDLED])
     if source == "world":
-        from .world import WORLD_FILES, read_world
+        return _side_by_side([world.read_world(name) for name in _chosen(names, world.WORLD_FILES)])
+    markets = _chosen(names, world.QUARKS_FILES, "A market that runs to 2023")
+    return _side_by_side([world.read_world2023(name) for name in markets])
 
-        for name in names:
-            check_choice("A market of the world panel", name, WORLD_FILES)
-        wanted = names or [name for name in INDICES if name in WORLD_FILES]
-        parts = [read_world(name).rename(name) for name in wanted]
-    else:
-        parts = [_bundled(name) for name in names or BUNDLED]
+
+def load_longest(*names: str) -> pd.DataFrame:
+    """Load indices of the world panel, each to 2023 if it runs that far and has been fetched."""
+    longer = world.QUARKS_FILES if world.world_is_present("world2023") else {}
+    return _side_by_side(
+        [
+            world.read_world2023(name) if name in longer else world.read_world(name)
+            for name in _chosen(names, world.WORLD_FILES)
+        ]
+    )
+
+
+def _chosen(
+    names: Sequence[str], files: Collection[str], what: str = "A market of the world panel"
+) -> Sequence[str]:
+    for name in names:
+        check_choice(what, name, files)
+    return names or [name for name in INDICES if name in files]
+
+
+def _side_by_side(parts: Sequence[pd.Series | pd.DataFrame]) -> pd.DataFrame:
     prices = pd.concat(parts, axis=1, sort=True).rename_axis("date")
     return prices.loc[:, ~prices.columns.duplicated()].copy()
 

@@ -1,4 +1,7 @@
-"""The world panel: twelve indices from the R package qrmdata, downloaded on request."""
+"""The world panel, downloaded on request.
+
+The R package qrmdata has twelve indices to 2015, and quarks carries six of them on to 2023.
+"""
 
 import hashlib
 import os
@@ -10,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, warn
 
 WORLD_URL = "https://raw.githubusercontent.com/cran/qrmdata/2025-07-24-3/data/"
 WORLD_FILES = {
@@ -27,6 +30,16 @@ WORLD_FILES = {
     "shanghai": "SSEC.rda",
     "csi300": "CSI.rda",
 }
+QUARKS_URL = "https://raw.githubusercontent.com/cran/quarks/1.1.4/data/"
+# In a folder of their own, since three of the names are qrmdata's too.
+QUARKS_FILES = {
+    "sp500": "quarks/SP500.rda",
+    "dow": "quarks/DJI.rda",
+    "ftse": "quarks/FTSE100.rda",
+    "dax": "quarks/DAX.rda",
+    "nikkei": "quarks/NIK225.rda",
+    "hangseng": "quarks/HSI.rda",
+}
 SHA256 = {
     "SP500.rda": "fd95dc3d8e5855b40fd47c26afcbed2c2b710c1d7ef3d1dd8ff0217f9c1487ba",
     "DJ.rda": "5658e1dfce4d8f67670a98b60adb4f9f19390474ad1520b4033f27726ddae0a3",
@@ -40,23 +53,34 @@ SHA256 = {
     "HSI.rda": "eb9a9fcc47b763048a944df93405d6c7bbdeb2b1b9ece4717aa27bc5db9ccb0d",
     "SSEC.rda": "cf098e033c2b62f9e1b8a18809908be169db026c7244b99941c62b7a553fd5ef",
     "CSI.rda": "77bacd0766e23034bf9778de66a3d9970cd0f8cd12432c368ede249fb6c94a04",
+    "quarks/DAX.rda": "9f2eff099e03b1bf1d21c58c81dbf32189b28486bed1ff9b29e4f0dbbaf25a58",
+    "quarks/DJI.rda": "e6a8e7c9bb8f00e0514edd148f7fac511049aae29a52e4fb00847b3e2886c027",
+    "quarks/FTSE100.rda": "6d5c5710f0caa14e84440963e957066c10ea09e54ccad40c351e28adf8684bc3",
+    "quarks/HSI.rda": "a728474aeda4b5057822c5497e3b0e6c9e8c6f7101e65bfafee5ece4a8f3f2ef",
+    "quarks/NIK225.rda": "9f9e9422badf775393847d095639a375c8f2429f0c8b9ba9c95ac770cb5ff275",
+    "quarks/SP500.rda": "a64af52e3528221472f9df4f566b1fd75b03ab58df3e47eb2fa98d343f40f143",
 }
 TIMEOUT_SECONDS = 20
+# Two sources are joined only if their last shared closes agree to this share.
+JOIN_DAYS, JOIN_TOLERANCE = 20, 1e-4
 
 
 def fetch_world(*, url: str | None = None, progress: bool = True) -> Path:
-    """Download the world panel, for ``load_prices(..., source="world")``.
+    """Download the world panel, for the sources ``"world"`` and ``"world2023"`` of `load_prices`.
 
-    The twelve files come from the R package qrmdata and are kept in your
-    cache folder, or in the folder that the environment variable
-    ``EVTLIB_DATA_DIR`` names. Each is checked against its SHA-256 checksum.
-    Only missing or damaged files are requested, so a complete folder needs
-    no network and may be read-only. No other function uses the network.
+    Twelve files come from the R package qrmdata and end in 2015. Six more,
+    from quarks, run to 2023. They are kept in your cache folder, or in the
+    folder that the environment variable ``EVTLIB_DATA_DIR`` names, and each is
+    checked against its SHA-256 checksum. Only missing or damaged files are
+    requested, so a complete folder needs no network and may be read-only. If
+    only the six cannot be had, you get a warning and the panel to 2015. No
+    other function uses the network.
 
     Parameters
     ----------
     url : str, optional
-        The address of a folder that mirrors qrmdata's ``data`` folder.
+        The address of a folder that mirrors qrmdata's ``data`` folder, with
+        that of quarks in a subfolder ``quarks``.
     progress : bool
         Print a line for each file on standard error.
 
@@ -69,6 +93,7 @@ def fetch_world(*, url: str | None = None, progress: bool = True) -> Path:
     ----------
     Hofert, M., Hornik, K. and McNeil, A. J. *qrmdata: Data Sets for
     Quantitative Risk Management Practice*. R package, version 2025-07-24-3.
+    *quarks*. R package, version 1.1.4.
 
     Examples
     --------
@@ -77,13 +102,22 @@ def fetch_world(*, url: str | None = None, progress: bool = True) -> Path:
     >>> prices = evt.load_prices("hangseng", source="world")  # doctest: +SKIP
     """
     folder = world_folder()
-    for number, file in enumerate(WORLD_FILES.values(), start=1):
-        present = _is_intact(folder / file)
+    files = [*WORLD_FILES.values(), *QUARKS_FILES.values()]
+    for number, file in enumerate(files, start=1):
+        present, later = _is_intact(file), file in QUARKS_FILES.values()
         if progress:
             state = "already here" if present else "downloading"
-            print(f"[{number}/{len(WORLD_FILES)}] {file}: {state}", file=sys.stderr, flush=True)
-        if not present:
-            _download(file, (url or WORLD_URL).rstrip("/"), folder)
+            print(f"[{number}/{len(files)}] {file}: {state}", file=sys.stderr, flush=True)
+        if present:
+            continue
+        home = (QUARKS_URL if later else WORLD_URL) + Path(file).name
+        try:
+            _download(file, f"{url.rstrip('/')}/{file}" if url else home, folder)
+        except InputError as error:
+            if not later:
+                raise
+            warn(f"The panel is complete to 2015, but not to 2023. {error}")
+            break
     return folder
 
 
@@ -96,10 +130,10 @@ def world_folder() -> Path:
     return Path(pooch.os_cache("evtlib"))
 
 
-def world_is_present() -> bool:
-    """Say whether every file of the panel is there; `read_world` reports a damaged one."""
-    folder = world_folder()
-    return all((folder / file).is_file() for file in WORLD_FILES.values())
+def world_is_present(source: str = "world") -> bool:
+    """Say whether every file of ``"world"`` or ``"world2023"`` is there, intact or not."""
+    files = [*WORLD_FILES.values(), *(QUARKS_FILES.values() if source == "world2023" else ())]
+    return all((world_folder() / file).is_file() for file in files)
 
 
 def read_world(name: str) -> pd.Series:
@@ -108,8 +142,27 @@ def read_world(name: str) -> pd.Series:
         raise InputError(
             f"The world panel has no series {name!r}. Choose from {', '.join(WORLD_FILES)}."
         )
-    path = world_folder() / WORLD_FILES[name]
-    if not _is_intact(path):
+    prices: pd.Series = _read_rda(WORLD_FILES[name], xts=_xts_to_series, POSIXct=_as_stored)
+    return prices.dropna().sort_index().rename(name)
+
+
+def read_world2023(name: str) -> pd.Series:
+    """Return `read_world`'s series as it stands, followed by the later days of quarks."""
+    early = read_world(name)
+    table = _read_rda(QUARKS_FILES[name], tbl_df=_as_stored, Date=_as_stored)
+    late = pd.Series(table["price_close"], index=_dates(table["ref_date"], "D"))
+    gaps = (late / early - 1).dropna().abs().tail(JOIN_DAYS)
+    if early.index[-1] not in gaps.index or gaps.max() > JOIN_TOLERANCE:
+        raise InputError(
+            f"The two sources of {name!r} do not agree up to {early.index[-1]:%d %B %Y}, so "
+            'joining them would invent a return. Use source="world", which ends there.'
+        )
+    return pd.concat([early, late[late.index > early.index[-1]]]).rename(name)
+
+
+def _read_rda(file: str, **constructors: Any) -> Any:
+    path = world_folder() / file
+    if not _is_intact(file):
         state = "is damaged (its checksum is wrong)" if path.is_file() else "is missing"
         raise InputError(
             f"The world panel's file {path} {state}. Run `evtlib fetch` to download it, "
@@ -117,22 +170,27 @@ def read_world(name: str) -> pd.Series:
         )
     import rdata
 
-    objects = rdata.read_rda(
-        path, constructor_dict={"xts": _xts_to_series, "POSIXct": lambda seconds, _: seconds}
-    )
-    prices: pd.Series = objects[path.stem]
-    return prices.dropna().sort_index().rename(name)
+    return rdata.read_rda(path, constructor_dict=constructors)[path.stem]
+
+
+def _as_stored(values: Any, _: Mapping[str, Any]) -> Any:
+    return values
 
 
 def _xts_to_series(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
-    seconds = np.asarray(attributes["index"], dtype="int64")
-    dates = pd.to_datetime(seconds, unit="s").normalize().as_unit("us").rename("date")
+    dates = _dates(attributes["index"], "s")
     return pd.Series(np.asarray(values, dtype=float).ravel(), index=dates)
 
 
-def _is_intact(path: Path) -> bool:
+def _dates(since_1970: Any, unit: str) -> pd.DatetimeIndex:
+    times = pd.to_datetime(np.asarray(since_1970, dtype="int64"), unit=unit)
+    return times.normalize().as_unit("us").rename("date")
+
+
+def _is_intact(file: str) -> bool:
+    path = world_folder() / file
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest() == SHA256[path.name]
+        return hashlib.sha256(path.read_bytes()).hexdigest() == SHA256[file]
     except (FileNotFoundError, NotADirectoryError):
         return False
     except OSError as error:
@@ -147,23 +205,24 @@ def _download(file: str, url: str, folder: Path) -> None:
         f"You can also copy the panel's files into {folder} from another computer, "
         "or set EVTLIB_DATA_DIR to a folder that holds them."
     )
+    path = folder / file
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel("WARNING")  # pooch would repeat our progress line
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         pooch.retrieve(
-            f"{url}/{file}",
+            url,
             known_hash=SHA256[file],
-            fname=file,
-            path=folder,
+            fname=path.name,
+            path=path.parent,
             downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
         )
     except requests.HTTPError as error:
         raise InputError(f"The server refused {file} ({error}). {by_hand}") from error
     except requests.RequestException as error:
         raise InputError(
-            f"Could not download {url}/{file}. Are you offline? Check the connection "
+            f"Could not download {url}. Are you offline? Check the connection "
             f"and run `evtlib fetch` again. {by_hand}"
         ) from error
     except ValueError as error:
