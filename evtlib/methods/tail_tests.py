@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import scipy
 
 from .._errors import InputError, InsufficientDataError
 from .._results import Result
-from .._samples import Seed, Tail, check_choice, check_positive, tail_values
+from .._samples import Seed, Tail, check_choice, check_positive, in_time_order, tail_values
 from .hill import HillFit, fit_hill
 from .intervals.blocks import TEST_BLOCKS
 from .intervals.resampling import block_counts
@@ -41,6 +41,13 @@ class MomentTest(Result):
     p_value_below: float
     verdict: str
 
+    _HEADINGS: ClassVar = {
+        "order": "Order",
+        "alpha": "Tail index α",
+        "z": "z",
+        "verdict": "Verdict on the moment",
+    }
+
 
 @dataclass(frozen=True)
 class EqualTailsTest(Result):
@@ -58,6 +65,13 @@ class EqualTailsTest(Result):
     alpha_second: float
     z: float
     p_value: float
+
+    _HEADINGS: ClassVar = {
+        "alpha_first": "First tail's α",
+        "alpha_second": "Second tail's α",
+        "z": "z",
+        "p_value": "p-value",
+    }
 
 
 def moment_test(fit: HillFit, order: float) -> MomentTest:
@@ -151,8 +165,8 @@ def compare_tails(
     Parameters
     ----------
     returns
-        A column a market, in order of time. A missing value on a date means that the market was
-        closed. To compare the two tails of one market, give its returns and their negatives.
+        A column a market, dated or in order of time. A missing value on a date means that the
+        market was closed. To compare one market's two tails, give its returns and their negatives.
     tail
         ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for their size.
     k
@@ -186,8 +200,6 @@ def compare_tails(
     >>> len(pairs), bool((pairs["holm_p_value"] < 0.01).any())
     (3, False)
     """
-    from statsmodels.stats.multitest import multipletests
-
     check_choice("method", method, ("joint", "iid"))
     fits = _fit_columns(returns, tail, k, rng)
     pairs = list(combinations(range(len(fits)), 2))
@@ -209,9 +221,18 @@ def compare_tails(
             "alpha_second": alpha[second],
             "z": z,
             "p_value": p_value,
-            "holm_p_value": multipletests(p_value, method="holm")[1],
+            "holm_p_value": _holm(p_value),
         }
     )
+
+
+def _holm(p_values: np.ndarray) -> np.ndarray:
+    # One test needs no correction, and statsmodels is slow to import and to call.
+    if len(p_values) == 1:
+        return p_values
+    from statsmodels.stats.multitest import multipletests
+
+    return multipletests(p_values, method="holm")[1]
 
 
 def _fit_columns(
@@ -240,6 +261,7 @@ def _joint_errors(
     returns: pd.DataFrame, fits: list[HillFit], rng: np.random.Generator
 ) -> np.ndarray:
     """Return the standard error of log(alpha_i / alpha_j), as a matrix."""
+    returns = in_time_order(returns)
     columns = [
         tail_values(column.astype(float), fit.tail).to_numpy()
         for (_, column), fit in zip(returns.items(), fits, strict=True)

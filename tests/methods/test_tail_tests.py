@@ -3,6 +3,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import evtlib as evt
 from benchmarks.coverage_equal_tails import pairs
@@ -33,17 +34,53 @@ def test_moment_verdicts(dow):
     assert tests[0].p_value < 0.001 and tests[2].p_value_below < 0.001
 
 
-def test_pairs_match_the_single_test_and_statsmodels_holm(panel):
-    from statsmodels.stats.multitest import multipletests
+def test_results_display_under_words(dow):
+    losses, gains = evt.fit_hill(dow, k=121), evt.fit_hill(dow, "upper", k=155)
+    for result, expected in (
+        (evt.moment_test(losses, 2), ["Tail index α", "2.91", "finite"]),
+        (evt.equal_tails_test(losses, gains), ["p-value", "2.91", "3.55"]),
+    ):
+        assert all(f">{text}<" in result._repr_html_() for text in expected)
 
+
+def test_pairs_match_the_single_test_and_holms_steps(panel):
     k = {"dow": 40, "nikkei": 200, "ftse": 20, "dax": 90}
     table = evt.compare_tails(panel, k=k, method="iid")
     assert len(table) == 6
     for row in table.itertuples():
         fits = [evt.fit_hill(panel[name], k=k[name]) for name in (row.first, row.second)]
         assert row.z == evt.equal_tails_test(*fits).z
-    expected = multipletests(table["p_value"], method="holm")[1]
-    assert list(table["holm_p_value"]) == pytest.approx(expected)
+    table = table.sort_values("p_value")
+    expected = (table["p_value"] * [6, 5, 4, 3, 2, 1]).cummax().clip(upper=1)
+    assert list(table["holm_p_value"]) == pytest.approx(list(expected))
+
+
+def test_one_pair_needs_no_correction(panel):
+    table = evt.compare_tails(panel[["dow", "nikkei"]], k=60)
+    assert 0 < table["holm_p_value"][0] == table["p_value"][0] < 1
+
+
+def test_the_joint_test_matches_refitting_on_resampled_blocks(panel):
+    both = panel[["dow", "ftse"]].dropna().iloc[:1440]
+    blocks = both.to_numpy().reshape(8, -1, 2)
+
+    def log_ratio(returns):
+        logs = np.log(-np.sort(returns, axis=0)[:61])
+        xi = (logs[:60] - logs[60]).mean(axis=0)
+        return np.log(xi[1] / xi[0])
+
+    draws = np.random.default_rng(1).integers(8, size=(2000, 8))
+    spread = np.std([log_ratio(np.concatenate(blocks[drawn])) for drawn in draws])
+    test = evt.compare_tails(both, k=60).iloc[0]
+    # 500 resamples know a standard error to about 3%, so this takes several seeds' mean.
+    z = np.mean([evt.compare_tails(both, k=60, rng=seed).z[0] for seed in range(8)])
+    assert z == pytest.approx(log_ratio(both.to_numpy()) / (spread * (8 / 7) ** 0.5), rel=0.04)
+    assert test["p_value"] == pytest.approx(2 * stats.t(7).sf(abs(test["z"])))
+
+
+def test_the_joint_test_puts_dates_in_order(panel):
+    shuffled = panel.sample(frac=1, random_state=0)
+    pd.testing.assert_frame_equal(evt.compare_tails(shuffled, k=60), evt.compare_tails(panel, k=60))
 
 
 def test_a_weighted_resample_is_hill_on_the_repeated_blocks(dow):
