@@ -69,7 +69,7 @@ def as_levels(values: Values | pd.DataFrame) -> pd.Series | pd.DataFrame:
     >>> import evtlib as evt
     >>> level = evt.load_prices("dax")["dax"]
     >>> print(f"{evt.historical_value_at_risk(evt.as_levels(level), 0.5, tail='upper'):.0f}")
-    2141
+    2140
     """
     marked = (values if isinstance(values, pd.DataFrame) else _as_series(values, "levels")).copy()
     marked.attrs["levels"] = True

@@ -6,17 +6,19 @@ import numpy as np
 import scipy
 
 from .._errors import InsufficientDataError
+from .._results import risk_measure
 from .._samples import (
     Tail,
     Values,
     as_returns,
     check_choice,
     check_count,
-    check_probability,
+    check_p,
     tail_values,
 )
 
 
+@risk_measure("Value at risk")
 def normal_value_at_risk(
     returns: Values, p: float, *, tail: Tail = "lower", horizon: int = 1
 ) -> float:
@@ -30,7 +32,7 @@ def normal_value_at_risk(
     returns
         One series of returns.
     p
-        The small probability.
+        The small probability. A list of them gives a Series.
     tail
         ``"lower"`` for a long position, ``"upper"`` for a short one.
     horizon
@@ -51,6 +53,7 @@ def normal_value_at_risk(
     return (mean + deviation * z) * math.sqrt(horizon)
 
 
+@risk_measure("Expected shortfall")
 def normal_expected_shortfall(returns: Values, p: float, *, tail: Tail = "lower") -> float:
     r"""Return the mean loss beyond `normal_value_at_risk`, which explains the arguments.
 
@@ -66,6 +69,7 @@ def normal_expected_shortfall(returns: Values, p: float, *, tail: Tail = "lower"
     return mean + deviation * math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / p
 
 
+@risk_measure("Value at risk")
 def historical_value_at_risk(returns: Values, p: float, *, tail: Tail = "lower") -> float:
     r"""Return the smallest loss that at most a share p of the sample passed.
 
@@ -77,7 +81,7 @@ def historical_value_at_risk(returns: Values, p: float, *, tail: Tail = "lower")
     returns
         One series of returns.
     p
-        The small probability.
+        The small probability. A list of them gives a Series.
     tail
         ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for their size.
 
@@ -94,6 +98,7 @@ def historical_value_at_risk(returns: Values, p: float, *, tail: Tail = "lower")
     return empirical_quantile(_history(returns, p, tail), p)
 
 
+@risk_measure("Expected shortfall")
 def historical_expected_shortfall(returns: Values, p: float, *, tail: Tail = "lower") -> float:
     r"""Return the mean of the worst share p of the sample.
 
@@ -130,14 +135,14 @@ def empirical_shortfall(ordered: np.ndarray, p: float) -> float:
 
 
 def _normal_fit(returns: Values, p: float, tail: Tail) -> tuple[float, float, float]:
-    check_probability("p", p)
+    check_p(p)
     check_choice("tail", tail, ("lower", "upper"))
     losses = tail_values(as_returns(returns), tail)
     return float(losses.mean()), float(losses.std()), -float(scipy.special.ndtri(p))
 
 
 def _history(returns: Values, p: float, tail: Tail) -> np.ndarray:
-    check_probability("p", p)
+    check_p(p)
     values = tail_values(as_returns(returns), tail).to_numpy()
     if expected_count(len(values), p) < 1:
         raise InsufficientDataError(

@@ -5,25 +5,26 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .._errors import InputError, InsufficientDataError
-from .._results import Estimate
+from .._results import Estimate, labelled
 from .._samples import (
     Seed,
     Tail,
     Values,
     as_returns,
     check_choice,
+    check_confidence,
     check_count,
     check_loss,
-    check_probability,
-    check_time_order,
     tail_values,
 )
 from .intervals.resampling import cluster_gaps, percentile_ends
 
 _FEWEST_EXCEEDANCES = 10
 _RESAMPLES = 1000
+_NAME = "Extremal index θ"
 
 
 def decluster_runs(
@@ -84,7 +85,7 @@ def extremal_index(
     tail: Tail = "lower",
     method: Literal["intervals", "runs"] = "intervals",
     run: int | None = None,
-    interval: Literal["bootstrap"] | None = "bootstrap",
+    interval: Literal["bootstrap", "dependent"] | None = "bootstrap",
     confidence: float = 0.95,
     rng: Seed = 0,
 ) -> Estimate:
@@ -111,7 +112,7 @@ def extremal_index(
     interval
         ``"bootstrap"`` resamples whole clusters and the gaps between them, which it takes to be
         independent. It measures the noise at this threshold, not the bias of a low threshold.
-        ``None`` gives the value alone.
+        ``"dependent"`` is the same, and ``None`` gives the value alone.
     confidence, rng
         The interval's level, and the seed or generator for its resamples.
 
@@ -128,8 +129,8 @@ def extremal_index(
     '0.60'
     """
     check_choice("method", method, ("intervals", "runs"))
-    check_choice("interval", interval, ("bootstrap", None))
-    check_probability("confidence", confidence)
+    check_choice("interval", interval, ("bootstrap", "dependent", None))
+    check_confidence(confidence)
     if method == "intervals" and run is not None:
         raise InputError('The intervals estimator takes no run. Omit it, or pass method="runs".')
     if method == "runs":
@@ -138,7 +139,7 @@ def extremal_index(
     gaps = np.diff(_exceedances(returns, threshold, tail, _FEWEST_EXCEEDANCES)[1]).astype(float)
     theta = _theta(gaps, run)
     if interval is None:
-        return Estimate(theta, method=method)
+        return labelled(Estimate(theta, method=method), _NAME)
 
     separates = gaps > (_implied_run(gaps, theta) if run is None else run)
     if separates.sum() < 2:
@@ -150,7 +151,8 @@ def extremal_index(
     resamples = cluster_gaps(gaps, separates, _RESAMPLES, np.random.default_rng(rng))
     low, high = percentile_ends([_theta(drawn, run) for drawn in resamples], confidence)
     note = "Every resample gave this value, so the interval says nothing." if low == high else ""
-    return Estimate(theta, low, high, f"{method}, cluster bootstrap", confidence, note)
+    method_name = f"{method}, cluster bootstrap"
+    return labelled(Estimate(theta, low, high, method_name, confidence, note), _NAME)
 
 
 def _theta(gaps: np.ndarray, run: int | None) -> float:
@@ -172,8 +174,7 @@ def _exceedances(
 ) -> tuple[pd.Series, np.ndarray]:
     """Return the tail's values, and the positions of those above the threshold."""
     values = tail_values(as_returns(returns), tail)
-    check_time_order(values.index)
-    check_loss("threshold", threshold)
+    check_loss("threshold", threshold, values)
     positions = np.flatnonzero(values.to_numpy() > threshold)
     if len(positions) < minimum:
         raise InsufficientDataError(
@@ -182,3 +183,20 @@ def _exceedances(
             "that it is in the units of the returns."
         )
     return values, positions
+
+
+def peaks_bunch(positions: np.ndarray, n: int) -> bool:
+    """Test at 1% whether peaks at these positions among n fall more unevenly than by chance."""
+    windows = max(len(positions) // 5, 2)  # Chi-squared needs about five peaks in each.
+    counts = np.bincount(positions * windows // n, minlength=windows)
+    dispersion = windows * counts.var() / (counts.mean() * (1 - len(positions) / (n + 1)))
+    return bool(scipy.special.chdtrc(windows - 1, dispersion) < 0.01)
+
+
+def maxima_persist(maxima: np.ndarray) -> bool:
+    """Test at 1% whether a large maximum tends to follow a large one, by their ranks."""
+    if (np.diff(maxima) >= 0).all() or (np.diff(maxima) <= 0).all():
+        return False  # Sorted maxima say nothing of time.
+    ranks = pd.Series(maxima).rank().to_numpy() - (len(maxima) + 1) / 2
+    correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
+    return bool(scipy.special.ndtr(-correlation * math.sqrt(len(maxima))) < 0.01)

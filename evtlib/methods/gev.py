@@ -1,12 +1,11 @@
 """Block maxima, and the generalised extreme value (GEV) distribution for them (chapter 4)."""
 
 import math
-import warnings
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,8 +18,9 @@ from .._errors import (
     InputError,
     InsufficientDataError,
     naming_column,
+    warn,
 )
-from .._results import Estimate, Result
+from .._results import Estimate, Result, risk_measure
 from .._samples import (
     Array,
     Seed,
@@ -30,6 +30,8 @@ from .._samples import (
     as_returns,
     check_choice,
     check_count,
+    in_fractions,
+    in_time_order,
     tail_values,
 )
 from .._words import listed
@@ -44,14 +46,16 @@ from ._numerics.likelihood import (
 )
 from ._numerics.newton import maximise_rows
 from ._numerics.search import find_maximum
+from .clusters import maxima_persist
 from .intervals.fitted import (
     COLUMNS,
+    UNNAMED,
+    Interval,
     LikelihoodFit,
     as_probabilities,
-    check_interval,
     warn_unless_converged,
 )
-from .intervals.profile import Height, Method, Surface, level_profile, parameter_profile
+from .intervals.profile import Height, Surface, level_profile, parameter_profile
 from .intervals.resampling import percentile_ends, row_numbers
 
 Block: TypeAlias = Literal["month", "quarter", "semester", "year"] | int
@@ -108,7 +112,10 @@ def block_maxima(
     if not isinstance(min_coverage, Real) or not 0 <= min_coverage <= 1:
         raise InputError(f"min_coverage must be a share from 0 to 1, not {min_coverage!r}.")
     is_panel = isinstance(returns, pd.DataFrame)
-    table = returns if isinstance(returns, pd.DataFrame) else as_returns(returns).to_frame()
+    if isinstance(returns, pd.DataFrame):
+        table = in_time_order(returns)
+    else:
+        table = as_returns(returns).to_frame()
     if table.empty:
         raise InsufficientDataError("There are no returns. Check the columns and the window.")
     if isinstance(block, str):
@@ -127,6 +134,8 @@ def block_maxima(
             )
 
     result = _without_partial(pd.DataFrame(maxima, labels, table.columns), coverage, min_coverage)
+    if table.attrs.get("levels"):
+        result.attrs["levels"] = True
     return result if is_panel else result.iloc[:, 0].rename(getattr(returns, "name", None))
 
 
@@ -145,7 +154,7 @@ def _by_date(table: pd.DataFrame) -> pd.DataFrame:
             "row, as evtlib.read_prices does."
         )
     # The local date decides the block.
-    return table.set_axis(dates.tz_localize(None)).sort_index()
+    return table.set_axis(dates.tz_localize(None))
 
 
 def _number_blocks(index: pd.Index, block: Block) -> tuple[np.ndarray, pd.Index]:
@@ -206,7 +215,7 @@ def _without_partial(maxima: pd.DataFrame, coverage: np.ndarray, least: float) -
         message += f", where the sample covers less than {least:.0%} of the time."
         if not kept.max().equals(maxima.max()):
             message += " The largest value of the sample is among those left out."
-        warnings.warn(f"{message} Pass min_coverage=0 to keep every block.", DataWarning, 3)
+        warn(f"{message} Pass min_coverage=0 to keep every block.", DataWarning)
     return kept
 
 
@@ -291,6 +300,8 @@ class GumbelTest(Result):
     statistic: float
     p_value: float
 
+    _HEADINGS: ClassVar = {"statistic": "Likelihood ratio", "p_value": "p-value"}
+
 
 @dataclass(frozen=True, eq=False)
 class GevFit(LikelihoodFit):
@@ -298,11 +309,12 @@ class GevFit(LikelihoodFit):
 
     Methods that return an `Estimate` take ``confidence`` and one of these as ``interval``:
 
-    ``"profile"``
-        The default: the profile-likelihood interval, which takes the maxima to be independent.
-    ``"blocks"``
+    ``"iid"`` or ``"profile"``
+        The profile-likelihood interval, which takes the maxima to be independent. It is the
+        default, but if no interval is named and the maxima cluster, there is a `ModelWarning`.
+    ``"dependent"`` or ``"blocks"``
         The same, widened by as much as five consecutive parts of the sample disagree. It allows
-        for volatility clustering, and needs the maxima in order of time.
+        for volatility clustering. Undated maxima must be in order of time.
     ``None``
         The value alone.
 
@@ -330,32 +342,41 @@ class GevFit(LikelihoodFit):
     problem: str
     _maxima: pd.Series = field(repr=False)
 
+    _HEADINGS: ClassVar = {
+        "xi": "Shape ξ",
+        "mu": "Location μ",
+        "sigma": "Scale σ",
+        "n": "Maxima",
+        "problem": "Not converged",
+    }
+    _LOSSES = ("mu", "sigma")
+
     @property
     def maxima(self) -> pd.Series:
         """A copy of the maxima that were fitted."""
         return self._maxima.copy()
 
+    @risk_measure("Return level")
     def return_level(
         self,
         period: float,
         *,
-        interval: Method | Literal["bootstrap"] | None = "profile",
+        interval: Interval | Literal["bootstrap"] = UNNAMED,
         confidence: float = 0.95,
         resamples: int = 1000,
         rng: Seed = 0,
     ) -> Estimate:
         """The level that one block maximum in ``period`` passes: see `gev_return_level`.
 
-        ``interval="bootstrap"`` refits ``resamples`` resamples of the maxima and takes
-        percentiles. Like ``"profile"``, it takes the maxima to be independent.
+        A list of periods gives a Series. ``interval="bootstrap"`` refits ``resamples`` resamples
+        of the maxima and takes percentiles. Like ``"iid"``, it takes them to be independent.
         """
-        check_interval(interval, confidence, "bootstrap")
         if np.ndim(period):
-            raise InputError("period must be one number. For many, use evtlib.gev_return_level.")
+            raise InputError("period must be one number, or a list of them.")
         height = partial(standard_level, _variate_of_period(period))
-        self._require_convergence()
+        method = self._method(interval, confidence, "bootstrap")
         if interval != "bootstrap":
-            return self._level(self.mu, height, interval, confidence)
+            return self._level(self.mu, height, method, confidence)
 
         resamples = check_count("resamples", resamples, minimum=20)
         x = self._standardise(self._maxima)
@@ -365,9 +386,9 @@ class GevFit(LikelihoodFit):
 
     def interval(
         self,
-        name: Literal["xi", "mu", "sigma"],
+        name: Literal["xi", "mu", "sigma"] = "xi",
         *,
-        interval: Method | None = "profile",
+        interval: Interval = UNNAMED,
         confidence: float = 0.95,
     ) -> Estimate:
         """A parameter with its interval."""
@@ -437,6 +458,14 @@ class GevFit(LikelihoodFit):
             y = -np.log(-np.log(as_probabilities(probability)))
         return self.mu + self.sigma * standard_level(y, self.xi)
 
+    @cached_property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self._maxima)
+
+    @cached_property
+    def _extremes_cluster(self) -> bool:
+        return maxima_persist(self._maxima.to_numpy())
+
     def _variate(self, x: ArrayLike) -> Array:
         self._require_convergence()
         return reduced_variate(self._standardise(as_numbers("x", x)), self.xi)
@@ -465,5 +494,5 @@ def _bootstrap_level(
     if failed:
         note = f"{failed} of {resamples} refits did not converge, and count where they stopped."
     if failed > (1 - confidence) / 2 * resamples:
-        warnings.warn(f'{note} Prefer interval="profile".', ConvergenceWarning, stacklevel=3)
+        warn(f'{note} Prefer interval="profile".', ConvergenceWarning)
     return percentile_ends(np.concatenate(levels), confidence), note

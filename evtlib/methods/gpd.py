@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,23 +13,38 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, InsufficientDataError
-from .._results import Estimate
+from .._results import Estimate, risk_measure
 from .._samples import (
+    USE_UPPER,
     Array,
+    Seed,
     Tail,
     Values,
+    as_levels,
     as_numbers,
     as_returns,
     check_choice,
+    check_confidence,
     check_count,
     check_loss,
-    check_probability,
+    check_p,
+    in_fractions,
     tail_values,
 )
 from ._numerics.likelihood import LOG_SIGMA, XI, reduced_variate, standard_level
 from ._numerics.search import find_maximum
-from .hill import HillFit, fit_hill
-from .intervals.fitted import LikelihoodFit, as_probabilities, check_interval, warn_unless_converged
+from .baselines import largest_first
+from .clusters import peaks_bunch
+from .hill import HillFit, fit_hill, hill_estimates
+from .intervals.body import Body
+from .intervals.delta import Uncertainty
+from .intervals.fitted import (
+    UNNAMED,
+    Interval,
+    LikelihoodFit,
+    as_probabilities,
+    warn_unless_converged,
+)
 from .intervals.profile import (
     Method,
     Surface,
@@ -37,6 +52,7 @@ from .intervals.profile import (
     shortfall_interval,
     variate_interval,
 )
+from .intervals.resampling import interval_seed
 
 _FEWEST_EXCEEDANCES = 5
 
@@ -84,7 +100,7 @@ def mean_excess(
     >>> mean_excess(gains, tail="upper", thresholds=[2])["mean_excess"].tolist()
     [3.0]
     """
-    check_probability("confidence", confidence)
+    check_confidence(confidence)
     ascending = np.sort(tail_values(as_returns(returns), tail).to_numpy())
     if thresholds is None:
         levels = np.unique(
@@ -127,7 +143,12 @@ FEWEST_PEAKS = 10
 
 
 def fit_gpd(
-    returns: Values, tail: Tail = "lower", *, threshold: float | None = None, k: int | None = None
+    returns: Values,
+    tail: Tail = "lower",
+    *,
+    threshold: float | None = None,
+    k: int | None = None,
+    rng: Seed = 0,
 ) -> "GpdFit":
     r"""Fit the generalised Pareto distribution to the excesses over a threshold u.
 
@@ -145,6 +166,8 @@ def fit_gpd(
     threshold, k
         Give one: u as a positive size in the units of the returns, or the number of peaks, which
         makes u the next largest value. With neither, k is 5% of the sample.
+    rng
+        A seed or a generator, for the intervals that allow for clustering.
 
     References
     ----------
@@ -159,6 +182,8 @@ def fit_gpd(
     """
     series = tail_values(as_returns(returns), tail)
     values = series.to_numpy(copy=True)
+    if tail == "lower" and values.max() <= 0:
+        raise InsufficientDataError(f"The lower tail holds no loss. {USE_UPPER}")
     threshold, positions = _choose_peaks(values, threshold, k)
     x = np.sort(values[positions]) - threshold
     k = len(x)
@@ -191,6 +216,7 @@ def fit_gpd(
         _labels=series.index,
         _values=values,
         _positions=positions,
+        _seed=rng if isinstance(rng, int) else interval_seed(rng),
     )
 
 
@@ -207,6 +233,8 @@ def _choose_peaks(
                 f"threshold must be a positive size, not {threshold!r}. "
                 'For losses beyond 2%, give 0.02 with tail="lower".'
             )
+        if threshold:
+            check_loss("threshold", threshold, values)
         positions = np.flatnonzero(values > threshold)
         if len(positions) < FEWEST_PEAKS:
             raise InsufficientDataError(
@@ -236,14 +264,20 @@ def _choose_peaks(
 class GpdFit(LikelihoodFit):
     """A GPD fitted by `fit_gpd`.
 
-    Methods that return an `Estimate` take ``confidence`` and one of these as ``interval``:
+    Each risk measure returns an `Estimate`, or a Series of them for a list of p or of losses. It
+    takes ``confidence`` and one of these as ``interval``:
 
-    ``"profile"``
-        The default: the profile-likelihood interval, which takes the peaks to be independent.
-        It allows for the uncertainty of the rate k/n as well as that of xi and sigma.
+    ``"iid"`` or ``"profile"``
+        The profile-likelihood interval, which takes the peaks to be independent. It allows for
+        the uncertainty of the rate k/n as well as that of xi and sigma. It is the default, but if
+        no interval is named and the peaks cluster, there is a `ModelWarning`.
     ``"blocks"``
-        The same, widened by as much as five consecutive parts of the sample disagree. It allows
-        for volatility clustering, and needs the returns in order of time.
+        The same, widened by as much as five consecutive parts of the sample disagree. Undated
+        returns must be in order of time.
+    ``"dependent"``
+        Allows for volatility clustering. It is ``"blocks"``, and where the peaks cluster, a risk's
+        upper end is raised to that of Hill's fit to at most 5% of the sample. A sample that
+        missed the storms looks thin-tailed in every block, and a power law cannot be thin.
     ``None``
         The value alone.
 
@@ -277,6 +311,18 @@ class GpdFit(LikelihoodFit):
     _labels: pd.Index = field(repr=False)
     _values: Array = field(repr=False)
     _positions: np.ndarray = field(repr=False)
+    _seed: int = field(default=0, repr=False)
+
+    _HEADINGS: ClassVar = {
+        "tail": "Tail",
+        "xi": "Shape ξ",
+        "sigma": "Scale σ",
+        "threshold": "Threshold u",
+        "k": "Peaks k",
+        "n": "Returns n",
+        "problem": "Not converged",
+    }
+    _LOSSES = ("sigma", "threshold")
 
     @property
     def excesses(self) -> pd.Series:
@@ -284,57 +330,68 @@ class GpdFit(LikelihoodFit):
         peaks = self._positions
         return pd.Series(self._values[peaks] - self.threshold, self._labels[peaks])
 
+    @risk_measure("Value at risk")
     def value_at_risk(
-        self, p: float, *, interval: Method | None = "profile", confidence: float = 0.95
+        self, p: float, *, horizon: int = 1, interval: Interval = UNNAMED, confidence: float = 0.95
     ) -> Estimate:
-        r"""The loss passed with probability p: :math:`u + \sigma [(k/np)^\xi - 1]/\xi`."""
-        check_probability("p", p)
-        self._check(interval, confidence)
-        if p > self.k / self.n:
-            return self._empirical(HillFit.value_at_risk, p, interval, confidence)
-        height = partial(standard_level, math.log(self.k / self.n / p))
-        return self._level(self.threshold, height, interval, confidence)
+        r"""The loss passed with probability p: :math:`u + \sigma [(k/np)^\xi - 1]/\xi`.
 
+        A ``horizon`` of h periods gives h chances of one large loss, so it puts p/h for p. For a
+        power law that is Hill's factor :math:`h^\xi`, and it too holds only far in the tail.
+        """
+        check_p(p)
+        p /= check_count("horizon", horizon)
+        method = self._method(interval, confidence)
+        if p > self.k / self.n:
+            return self._body(method, confidence).value_at_risk(p)
+        height = partial(standard_level, math.log(self.k / self.n / p))
+        estimate = self._level(self.threshold, height, method, confidence)
+        return self._raised(estimate, interval, HillFit.value_at_risk, p)
+
+    @risk_measure("Expected shortfall")
     def expected_shortfall(
-        self, p: float, *, interval: Method | None = "profile", confidence: float = 0.95
+        self, p: float, *, interval: Interval = UNNAMED, confidence: float = 0.95
     ) -> Estimate:
         r"""The mean loss beyond VaR(p): :math:`(\mathrm{VaR} + \sigma - \xi u)/(1 - \xi)`.
 
         It is infinite for xi ≥ 1, and so is the interval's upper end when xi's reaches 1.
         """
-        check_probability("p", p)
-        self._check(interval, confidence)
+        check_p(p)
+        method = self._method(interval, confidence)
         if p > self.k / self.n:
-            return self._empirical(HillFit.expected_shortfall, p, interval, confidence)
+            tail_mean = self.threshold + self.sigma * float(shortfall_height(0, np.array(self.xi)))
+            return self._body(method, confidence).expected_shortfall(p, self.k, tail_mean)
         height = partial(shortfall_height, math.log(self.k / self.n / p))
-        estimate = self._level(self.threshold, height, interval, confidence, shortfall_interval)
+        estimate = self._level(self.threshold, height, method, confidence, shortfall_interval)
         if self.xi >= 1:
             return replace(estimate, note="With xi of 1 or more the tail has no finite mean.")
-        return estimate
+        return self._raised(estimate, interval, HillFit.expected_shortfall, p)
 
+    @risk_measure("Probability", is_loss=False)
     def loss_probability(
-        self, loss: float, *, interval: Method | None = "profile", confidence: float = 0.95
+        self, loss: float, *, interval: Interval = UNNAMED, confidence: float = 0.95
     ) -> Estimate:
         """The probability that one period's loss passes ``loss``: the formula of `fit_gpd`."""
-        check_loss("loss", loss)
-        self._check(interval, confidence)
+        check_loss("loss", loss, self._values)
+        method = self._method(interval, confidence)
         if loss < self.threshold:
-            return self._empirical(HillFit.loss_probability, loss, interval, confidence)
+            return self._body(method, confidence).loss_probability(loss)
         z = (loss - self.threshold) / self.sigma
         y = float(reduced_variate(z, self.xi))
         value = self.k / self.n * math.exp(-y)
         note = "This loss lies beyond the end of the fitted tail." if y == math.inf else ""
-        if interval is None:
+        if method is None:
             return Estimate(value, method="maximum likelihood", note=note)
-        ends = variate_interval(self._surface(), z, y, interval, confidence)
+        ends = variate_interval(self._surface(), z, y, method, confidence)
         high, low = self.k / self.n * np.exp(-ends)
-        return Estimate(value, low, min(high, 1.0), interval, confidence, note)
+        estimate = Estimate(value, low, min(high, 1.0), method, confidence, note)
+        return self._raised(estimate, interval, HillFit.loss_probability, loss)
 
     def interval(
         self,
-        name: Literal["xi", "sigma"],
+        name: Literal["xi", "sigma"] = "xi",
         *,
-        interval: Method | None = "profile",
+        interval: Interval = UNNAMED,
         confidence: float = 0.95,
     ) -> Estimate:
         """A parameter with its interval."""
@@ -354,17 +411,43 @@ class GpdFit(LikelihoodFit):
             y = -np.log1p(-as_probabilities(probability))
         return self.sigma * standard_level(y, self.xi)
 
-    def _check(self, interval: Method | None, confidence: float) -> None:
-        check_interval(interval, confidence)
-        self._require_convergence()
+    @cached_property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self._values)
 
-    def _empirical(
-        self, measure: Callable[..., Estimate], at: float, method: Method | None, confidence: float
+    @cached_property
+    def _extremes_cluster(self) -> bool:
+        return peaks_bunch(self._positions, self.n)
+
+    @cached_property
+    def _power_law(self) -> HillFit:
+        # Hill's bias grows quickly past 5% of the sample. Its threshold must also be positive.
+        k = min(self.k - (self.threshold == 0), max(self.n // 20, FEWEST_PEAKS))
+        return fit_hill(as_levels(self._values), "upper", k=k, rng=self._seed)
+
+    def _raised(
+        self, estimate: Estimate, interval: Interval, measure: Callable[..., Estimate], at: float
     ) -> Estimate:
-        # With one point fewer, Hill's threshold is above this one, so its answer is empirical too.
-        hill = fit_hill(self._values, "upper", k=self.k - 1)
-        interval = {"profile": "iid", "blocks": "dependent", None: None}[method]
-        return measure(hill, at, interval=interval, confidence=confidence)
+        if interval != "dependent" or not self._extremes_cluster:
+            return estimate
+        ceiling = measure(self._power_law, at, confidence=estimate.confidence).high
+        if ceiling is None or estimate.high is None or ceiling <= estimate.high:
+            return estimate
+        return replace(estimate, high=ceiling, method="blocks, with Hill's upper end")
+
+    @cached_property
+    def _sample(self) -> Uncertainty:
+        # With one point fewer the threshold is positive, as the margins of error need.
+        ordered = largest_first(self._values)
+        xi = float(hill_estimates(np.log(ordered[: self.k]))[-1])
+        return Uncertainty(self._values, ordered, self.k - 1, xi, interval_seed(self._seed))
+
+    def _body(self, method: Method | None, confidence: float) -> Body:
+        names: dict[Method | None, Literal["iid", "dependent"]] = {
+            "profile": "iid",
+            "blocks": "dependent",
+        }
+        return Body(self._sample, names.get(method), confidence)
 
     def _surface(self) -> Surface:
         x = self.excesses.to_numpy() / self.sigma

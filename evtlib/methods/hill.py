@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError, InsufficientDataError
-from .._results import Estimate, Result
+from .._results import Estimate, Result, labelled, risk_measure
 from .._samples import (
+    USE_UPPER,
     Seed,
     Tail,
     Values,
@@ -18,14 +20,23 @@ from .._samples import (
     check_choice,
     check_count,
     check_loss,
-    check_probability,
+    check_p,
+    in_fractions,
     tail_values,
 )
-from .baselines import empirical_quantile, empirical_shortfall, expected_count, largest_first
-from .intervals.delta import ErrorMargins, Method, Uncertainty
-from .intervals.resampling import top_ranks
+from .baselines import empirical_quantile, expected_count, largest_first
+from .intervals.body import Body
+from .intervals.delta import Ends, ErrorMargins, Method, Uncertainty, around, exp_or_inf
+from .intervals.resampling import interval_seed, top_ranks
 
 MINIMUM_RETURNS = 20
+RESAMPLES = 1000
+_SMALLEST_K = 5
+_FEWEST_POSITIVE = 16
+_CHUNK = 30_000  # values held at once: small enough to stay in the processor's cache
+
+
+# The estimator
 
 
 def hill_estimates(logs: np.ndarray) -> np.ndarray:
@@ -33,46 +44,6 @@ def hill_estimates(logs: np.ndarray) -> np.ndarray:
     k = np.arange(1, logs.shape[-1])
     # Summing the gaps between neighbours is Hill's formula rearranged. Ties give exactly 0.
     return np.cumsum(k * (logs[..., :-1] - logs[..., 1:]), axis=-1) / k
-
-
-def hill_path(returns: Values, tail: Tail = "lower") -> pd.DataFrame:
-    """Compute Hill's estimate for every k that leaves a positive threshold.
-
-    These are the numbers behind a Hill plot. `fit_hill` gives the formula and the reference.
-
-    Parameters
-    ----------
-    returns
-        One series of returns.
-    tail
-        ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for their size.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Indexed by ``k``, with columns ``xi``, ``alpha`` and ``threshold``. Where the k + 1 largest
-        values are tied, xi is 0 and alpha is infinite.
-
-    Examples
-    --------
-    >>> import evtlib as evt
-    >>> dow = evt.log_returns(evt.load_prices("dow"), calendar="weekdays")["dow"]["1985":"2000"]
-    >>> print(f"{evt.hill_path(dow).loc[121, 'alpha']:.2f}")
-    2.91
-    """
-    values = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail).to_numpy()
-    positive = largest_first(values[values > 0])
-    if len(positive) < 3:
-        raise InsufficientDataError(
-            f"Hill's estimator needs at least 3 positive values in the {tail} tail, and there "
-            f"are {len(positive)}. Use a longer sample, or check that this is the right tail."
-        )
-    xi = hill_estimates(np.log(positive))
-    alpha = np.divide(1, xi, out=np.full_like(xi, np.inf), where=xi > 0)
-    return pd.DataFrame(
-        {"xi": xi, "alpha": alpha, "threshold": positive[1:]},
-        index=pd.RangeIndex(1, len(positive), name="k"),
-    )
 
 
 def fit_hill(
@@ -119,8 +90,7 @@ def fit_hill(
     values = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail).to_numpy(copy=True)
     ordered = largest_first(values)
     generator = np.random.default_rng(rng)
-    # A stream of its own gives the same intervals whether k was given or chosen.
-    seed = int(generator.spawn(1)[0].integers(2**63))
+    seed = interval_seed(generator)
     k_method = "Hall's bootstrap" if k is None else "given"
     if k is None:
         k = hall_bootstrap(ordered, tail, RESAMPLES, generator).k
@@ -151,6 +121,7 @@ def _check_k(k: int, ordered: np.ndarray, tail: Tail) -> None:
         cure = f"Use a k below {positive}" if positive > 2 else "Check the tail and the window"
         raise InsufficientDataError(
             f"{cause}: the {tail} tail has {positive} positive values. {cure}."
+            + f" {USE_UPPER}" * (tail == "lower" and not positive)
         )
     if math.isclose(ordered[0], ordered[k], rel_tol=1e-12):
         raise InsufficientDataError(
@@ -159,10 +130,47 @@ def _check_k(k: int, ordered: np.ndarray, tail: Tail) -> None:
         )
 
 
-RESAMPLES = 1000
-_SMALLEST_K = 5
-_FEWEST_POSITIVE = 16
-_CHUNK = 30_000  # values held at once: small enough to stay in the processor's cache
+# The choice of k
+
+
+def hill_path(returns: Values, tail: Tail = "lower") -> pd.DataFrame:
+    """Compute Hill's estimate for every k that leaves a positive threshold.
+
+    These are the numbers behind a Hill plot. `fit_hill` gives the formula and the reference.
+
+    Parameters
+    ----------
+    returns
+        One series of returns.
+    tail
+        ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for their size.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by ``k``, with columns ``xi``, ``alpha`` and ``threshold``. Where the k + 1 largest
+        values are tied, xi is 0 and alpha is infinite.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dow = evt.log_returns(evt.load_prices("dow"), calendar="weekdays")["dow"]["1985":"2000"]
+    >>> print(f"{evt.hill_path(dow).loc[121, 'alpha']:.2f}")
+    2.91
+    """
+    values = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail).to_numpy()
+    positive = largest_first(values[values > 0])
+    if len(positive) < 3:
+        raise InsufficientDataError(
+            f"Hill's estimator needs at least 3 positive values in the {tail} tail, and there "
+            f"are {len(positive)}. Use a longer sample, or check that this is the right tail."
+        )
+    xi = hill_estimates(np.log(positive))
+    alpha = np.divide(1, xi, out=np.full_like(xi, np.inf), where=xi > 0)
+    return pd.DataFrame(
+        {"xi": xi, "alpha": alpha, "threshold": positive[1:]},
+        index=pd.RangeIndex(1, len(positive), name="k"),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +202,15 @@ class KChoice(Result):
     resamples: int
     error: pd.Series = field(repr=False)
 
+    _HEADINGS: ClassVar = {
+        "k": "Chosen k",
+        "n": "Returns",
+        "pilot_k": "Pilot k",
+        "pilot_xi": "Pilot ξ",
+        "resample_size": "Resample size",
+        "resample_k": "Best k there",
+    }
+
 
 def choose_k(
     returns: Values, tail: Tail = "lower", *, resamples: int = RESAMPLES, rng: Seed = 0
@@ -204,6 +221,9 @@ def choose_k(
     :math:`n_1 = n^{0.955}`, :math:`k_1` minimises the mean squared distance from the pilot, and
     :math:`k = k_1 (n/n_1)^{2/3}`. Neither the pilot nor the choice uses more than half of the
     positive values, so that the threshold stays clear of zero in a short or stale series.
+
+    The exponent 0.6 is Cotter's (2004, MPRA paper 3532). He gives no resample size, and 0.955 is
+    the default of the R package tea.
 
     Parameters
     ----------
@@ -243,6 +263,8 @@ def hall_bootstrap(
         raise InsufficientDataError(
             f"Choosing k needs at least {_FEWEST_POSITIVE} positive values in the {tail} tail, "
             f"and there are {len(logs)}. Use a longer sample, or give k yourself."
+            + f" {USE_UPPER}"
+            * (tail == "lower" and not len(logs))
         )
     largest_k = len(logs) // 2
     pilot_k = min(int(n**0.6), largest_k)
@@ -270,15 +292,15 @@ def hall_bootstrap(
     return KChoice(k, n, tail, pilot_k, pilot_xi, size, best, resamples, error)
 
 
-_Ends = tuple[float, float]
-_EMPIRICAL = "This lies below the threshold, outside the fitted tail, so the value is empirical."
+# The risk measures
 
 
 @dataclass(frozen=True, eq=False)
 class HillFit(Result):
     """A power-law tail, as `fit_hill` returns it.
 
-    Each method returns an `Estimate`, and takes ``confidence`` and one of these as ``interval``:
+    Each method returns an `Estimate`, or a Series of them for a list of p or of losses. It takes
+    ``confidence`` and one of these as ``interval``:
 
     ``"dependent"``
         The default, which allows for volatility clustering: the widest of the next three. The
@@ -319,6 +341,16 @@ class HillFit(Result):
     k_method: str
     _uncertainty: Uncertainty = field(repr=False)
 
+    _HEADINGS: ClassVar = {
+        "tail": "Tail",
+        "alpha": "Tail index α",
+        "xi": "Shape ξ",
+        "threshold": "Threshold u",
+        "k": "Tail points k",
+        "n": "Returns n",
+    }
+    _LOSSES = ("threshold",)
+
     def interval(
         self,
         name: Literal["alpha", "xi"] = "alpha",
@@ -336,8 +368,10 @@ class HillFit(Result):
         value, ends = (
             (self.alpha, self._alpha_ends) if name == "alpha" else (self.xi, self._xi_ends)
         )
-        return self._estimate(value, ends, interval, confidence)
+        estimate = self._estimate(value, ends, interval, confidence)
+        return labelled(estimate, self._HEADINGS[name])
 
+    @risk_measure("Value at risk")
     def value_at_risk(
         self,
         p: float,
@@ -352,27 +386,22 @@ class HillFit(Result):
         empirical quantile otherwise. A ``horizon`` of h periods multiplies it by :math:`h^{\xi}`,
         a rule that holds only far in the tail; the interval takes that rule as given.
         """
-        check_probability("p", p)
+        check_p(p)
         horizon = check_count("horizon", horizon)
+        if not self._in_tail(p):
+            if horizon > 1 and self._quantile(p) <= 0:
+                raise InputError(
+                    f"At p = {p:g} the quantile is not a loss, so it cannot be scaled to a longer "
+                    "horizon. p is the small probability: use 0.01 for the 99% value at risk."
+                )
+            return Body(self._uncertainty, interval, confidence).value_at_risk(p, horizon)
         value = self._quantile(p) * horizon**self.xi
-        if self._in_tail(p):
-            reach = self._depth(p) + math.log(horizon)
-            return self._estimate(
-                value, lambda margins: _around(value, margins.tail(1, reach)), interval, confidence
-            )
-        if horizon > 1 and value <= 0:
-            raise InputError(
-                f"At p = {p:g} the quantile is not a loss, so it cannot be scaled to a longer "
-                "horizon. p is the small probability: use 0.01 for the 99% value at risk."
-            )
+        reach = self._depth(p) + math.log(horizon)
+        return self._estimate(
+            value, lambda margins: around(value, margins.tail(1, reach)), interval, confidence
+        )
 
-        def ends(margins: ErrorMargins) -> _Ends:
-            rarer, commoner = margins.share(p, self.n)
-            low, high = _around(horizon**self.xi, margins.tail(0, math.log(horizon)))
-            return self._quantile(commoner) * low, self._quantile(rarer) * high
-
-        return self._estimate(value, ends, interval, confidence, empirical=True)
-
+    @risk_measure("Probability", is_loss=False)
     def loss_probability(
         self, loss: float, *, interval: Method | None = "dependent", confidence: float = 0.95
     ) -> Estimate:
@@ -381,66 +410,50 @@ class HillFit(Result):
         :math:`\mathrm{ELp}(L) = (k/n)(u/L)^{\alpha}` for :math:`L \ge u`, and the empirical share
         otherwise. The loss is a positive number in the unit of the returns.
         """
-        check_loss("loss", loss)
+        check_loss("loss", loss, self._uncertainty.values)
         if loss < self.threshold:
-            share = float(np.mean(self._uncertainty.values > loss))
-            return self._estimate(
-                share,
-                lambda margins: margins.share(share, self.n),
-                interval,
-                confidence,
-                empirical=True,
-            )
+            return Body(self._uncertainty, interval, confidence).loss_probability(loss)
         depth = self.alpha * math.log(loss / self.threshold)
         log_p = math.log(self.k / self.n) - depth
 
-        def ends(margins: ErrorMargins) -> _Ends:
+        def ends(margins: ErrorMargins) -> Ends:
             margin = self.alpha * margins.tail(1, depth)
             return math.exp(log_p - margin), math.exp(min(log_p + margin, 0))
 
         return self._estimate(math.exp(log_p), ends, interval, confidence)
 
+    @risk_measure("Expected shortfall")
     def expected_shortfall(
         self, p: float, *, interval: Method | None = "dependent", confidence: float = 0.95
     ) -> Estimate:
         r"""Return the mean of the losses beyond the value at risk.
 
-        :math:`\mathrm{ES}(p) = \mathrm{VaR}(p)/(1 - \xi)` for :math:`p \le k/n`, and the mean of
-        the worst share p of the sample otherwise. In the tail it is infinite if
-        :math:`\xi \ge 1`, and so is the interval's upper end if that of xi reaches 1.
+        :math:`\mathrm{ES}(p) = \mathrm{VaR}(p)/(1 - \xi)` for :math:`p \le k/n`. A larger p
+        averages that fitted tail with the sample's next largest losses. It is infinite if
+        :math:`\xi \ge 1`, and in the tail so is the interval's upper end if that of xi reaches 1.
         """
-        check_probability("p", p)
+        check_p(p)
         if not self._in_tail(p):
-            return self._empirical_shortfall(p, interval, confidence)
+            body = Body(self._uncertainty, interval, confidence)
+            return body.expected_shortfall(p, self.k, _shortfall(self.threshold, self.xi))
         quantile, depth = self._quantile(p), self._depth(p)
         value = _shortfall(quantile, self.xi)
 
-        def ends(margins: ErrorMargins) -> _Ends:
+        def ends(margins: ErrorMargins) -> Ends:
             xi_low, xi_high = self._xi_ends(margins)
             # The delta method fails as xi nears 1, but the two lower ends still bound it.
-            floor = _shortfall(_around(quantile, margins.tail(1, depth))[0], xi_low)
+            floor = _shortfall(around(quantile, margins.tail(1, depth))[0], xi_low)
             if self.xi >= 1:
                 return floor, math.inf
-            low, high = _around(value, margins.tail(1, depth + 1 / (1 - self.xi)))
+            low, high = around(value, margins.tail(1, depth + 1 / (1 - self.xi)))
             return max(low, floor), high if xi_high < 1 else math.inf
 
         note = "With xi of 1 or more the tail has no finite mean." if self.xi >= 1 else ""
         return self._estimate(value, ends, interval, confidence, note=note)
 
-    def _empirical_shortfall(
-        self, p: float, interval: Method | None, confidence: float
-    ) -> Estimate:
-        ordered = self._uncertainty.ordered
-        value = empirical_shortfall(ordered, p)
-
-        def ends(margins: ErrorMargins) -> _Ends:
-            excesses = np.maximum(ordered - self._quantile(p), 0)
-            margin = margins.multiplier(p) * float(excesses.std()) / (p * math.sqrt(self.n))
-            if self._quantile(p) > 0:
-                return _around(value, margin / value)
-            return value - margin, value + margin
-
-        return self._estimate(value, ends, interval, confidence, empirical=True)
+    @cached_property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self._uncertainty.values)
 
     def _in_tail(self, p: float) -> bool:
         return expected_count(self.n, p) <= self.k
@@ -451,45 +464,28 @@ class HillFit(Result):
 
     def _quantile(self, p: float) -> float:
         if self._in_tail(p):
-            return self.threshold * _exp(self.xi * self._depth(p))
+            return self.threshold * exp_or_inf(self.xi * self._depth(p))
         return empirical_quantile(self._uncertainty.ordered, p)
 
-    def _alpha_ends(self, margins: ErrorMargins) -> _Ends:
+    def _alpha_ends(self, margins: ErrorMargins) -> Ends:
         share = self.alpha * margins.tail(0, 1)
         if margins.textbook:
             return self.alpha * max(1 - share, 0.0), self.alpha * (1 + share)
-        return _around(self.alpha, share)
+        return around(self.alpha, share)
 
-    def _xi_ends(self, margins: ErrorMargins) -> _Ends:
+    def _xi_ends(self, margins: ErrorMargins) -> Ends:
         low, high = self._alpha_ends(margins)
         return 1 / high, 1 / low if low > 0 else math.inf
 
     def _estimate(
         self,
         value: float,
-        ends: Callable[[ErrorMargins], _Ends],
+        ends: Callable[[ErrorMargins], Ends],
         interval: Method | None,
         confidence: float,
-        *,
-        empirical: bool = False,
         note: str = "",
     ) -> Estimate:
-        check_probability("confidence", confidence)
-        source, note = ("empirical", _EMPIRICAL) if empirical else ("Hill", note)
-        if interval is None:
-            return Estimate(value, method=source, note=note)
-        margins = self._uncertainty.margins(interval, confidence)
-        note = f"{note} {margins.note}".strip()
-        return Estimate(value, *ends(margins), f"{source}, {interval}", confidence, note)
-
-
-def _exp(power: float) -> float:
-    return math.exp(power) if power < 709 else math.inf
-
-
-def _around(value: float, margin: float) -> _Ends:
-    """Return the ends of an interval that is symmetric in logarithms."""
-    return value * math.exp(-min(margin, 709)), value * _exp(margin)
+        return self._uncertainty.estimate(value, ends, "Hill", note, interval, confidence)
 
 
 def _shortfall(quantile: float, xi: float) -> float:

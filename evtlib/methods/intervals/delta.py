@@ -1,6 +1,7 @@
-"""Three measures of how much a Hill fit varies from sample to sample, and the widest of them."""
+"""Intervals for Hill's fit by the delta method, from three measures of its sampling error."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
@@ -8,13 +9,15 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from ..._errors import InsufficientDataError
-from ..._samples import check_choice
+from ..._results import Estimate
+from ..._samples import check_choice, check_confidence
 from .._numerics.variance import fit_variance
 from ..baselines import empirical_quantile
 from .blocks import INTERVAL_BLOCKS, critical_value
 from .resampling import garch_samples
 
 Method: TypeAlias = Literal["dependent", "iid", "blocks", "garch"]
+Ends: TypeAlias = tuple[float, float]
 
 _SIMULATIONS = 300
 # Probabilities from 0.1% to 99.9%, evenly spaced in log odds.
@@ -75,6 +78,22 @@ class Uncertainty:
     xi: float
     seed: int
 
+    def estimate(
+        self,
+        value: float,
+        ends: Callable[[ErrorMargins], Ends],
+        source: str,
+        note: str,
+        interval: Method | None,
+        confidence: float,
+    ) -> Estimate:
+        check_confidence(confidence)
+        if interval is None:
+            return Estimate(value, method=source, note=note)
+        margins = self.margins(interval, confidence)
+        note = f"{note} {margins.note}".strip()
+        return Estimate(value, *ends(margins), f"{source}, {interval}", confidence, note)
+
     def margins(self, method: Method, confidence: float) -> ErrorMargins:
         check_choice("interval", method, (*get_args(Method), None))
         if method == "iid":
@@ -133,6 +152,15 @@ class Uncertainty:
 
     def _shares_beyond(self, ascending: np.ndarray) -> np.ndarray:
         return 1 - np.searchsorted(ascending, self._levels, side="right") / len(ascending)
+
+
+def around(value: float, margin: float) -> Ends:
+    """Return the ends of an interval that is symmetric in logarithms."""
+    return value * math.exp(-min(margin, 709)), value * exp_or_inf(margin)
+
+
+def exp_or_inf(power: float) -> float:
+    return math.exp(power) if power < 709 else math.inf
 
 
 def _inflation(shares: list[np.ndarray], length: float) -> np.ndarray:

@@ -1,15 +1,14 @@
-"""What a fitted GEV and a fitted GPD have in common."""
+"""What a fitted GEV and a fitted GPD have in common: their intervals, and the names for them."""
 
-import warnings
 from collections.abc import Callable
-from typing import get_args
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._errors import ConvergenceError, ConvergenceWarning, InputError
-from ..._results import Estimate, Result
-from ..._samples import Array, as_numbers, check_choice, check_probability
+from ..._errors import ConvergenceError, ConvergenceWarning, InputError, ModelWarning, warn
+from ..._results import Estimate, Result, labelled
+from ..._samples import Array, as_numbers, check_choice, check_confidence
 from .._numerics.likelihood import LOG_SIGMA, MU, XI
 from .profile import (
     Height,
@@ -23,6 +22,22 @@ from .profile import (
 
 COLUMNS = {"xi": XI, "mu": MU, "sigma": LOG_SIGMA}
 
+Interval: TypeAlias = Literal["iid", "dependent", "profile", "blocks"] | None
+_METHODS: dict[str | None, Method | None] = {
+    "iid": "profile",
+    "dependent": "blocks",
+    "profile": "profile",
+    "blocks": "blocks",
+    None: None,
+}
+
+
+class _Unnamed(str):
+    """The default interval. It equals "profile", but can be told from a caller's own."""
+
+
+UNNAMED = cast(Interval, _Unnamed("profile"))
+
 
 class LikelihoodFit(Result):
     """The profile intervals of a parameter and of a level, on a subclass's own surface."""
@@ -32,18 +47,46 @@ class LikelihoodFit(Result):
     converged: bool
     problem: str
 
+    @property
+    def _in_fractions(self) -> bool:
+        raise NotImplementedError
+
     def _surface(self) -> Surface:
         raise NotImplementedError
+
+    @property
+    def _extremes_cluster(self) -> bool:
+        raise NotImplementedError
+
+    def _method(self, interval: str | None, confidence: float, *others: str) -> Method | None:
+        """Check a question's options and the fit, and return the kind of profile interval."""
+        check_choice("interval", interval, (*others, *_METHODS))
+        check_confidence(confidence)
+        self._require_convergence()
+        if interval is UNNAMED and self._extremes_cluster:
+            warn(
+                "The extremes cluster in time, so the default interval, which takes them to be "
+                'independent, is too narrow. Use interval="dependent", or name "profile" to keep '
+                "this one.",
+                ModelWarning,
+            )
+        return _METHODS.get(interval)
 
     def _require_convergence(self) -> None:
         if not self.converged:
             raise ConvergenceError(f"The fit has not converged: {self.problem}.")
 
     def _parameter(
+        self, name: str, location: float, interval: Interval, confidence: float
+    ) -> Estimate:
+        estimate = self._parameter_by(
+            name, location, self._method(interval, confidence), confidence
+        )
+        return labelled(estimate, self._HEADINGS[name], percent=name != "xi" and self._in_fractions)
+
+    def _parameter_by(
         self, name: str, location: float, interval: Method | None, confidence: float
     ) -> Estimate:
-        check_interval(interval, confidence)
-        self._require_convergence()
         if interval is None:
             return Estimate(getattr(self, name), method="maximum likelihood")
         surface = self._surface()
@@ -84,8 +127,7 @@ def _estimate(value: float, ends: Array, method: Method, confidence: float) -> E
 
 def warn_unless_converged(model: str, problem: str) -> None:
     if problem:
-        message = f"The {model} fit has not converged: {problem}."
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        warn(f"The {model} fit has not converged: {problem}.", ConvergenceWarning)
 
 
 def as_probabilities(values: ArrayLike) -> Array:
@@ -93,8 +135,3 @@ def as_probabilities(values: ArrayLike) -> Array:
     if ((array < 0) | (array > 1)).any():
         raise InputError("A probability must lie between 0 and 1. Give 95% as 0.95.")
     return array
-
-
-def check_interval(interval: str | None, confidence: float, *others: str) -> None:
-    check_choice("interval", interval, (*get_args(Method), *others, None))
-    check_probability("confidence", confidence)

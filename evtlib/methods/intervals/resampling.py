@@ -18,8 +18,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._samples import Array
+from ..._samples import Array, Seed
 from .._numerics.variance import Coefficients, filter_variances, recurse
+
+
+def interval_seed(rng: Seed) -> int:
+    """Return a seed for draws made later, from a stream that the fit's own draws do not move."""
+    return int(np.random.default_rng(rng).spawn(1)[0].integers(2**63))
 
 
 def row_numbers(
