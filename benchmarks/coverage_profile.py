@@ -4,7 +4,8 @@ python -m benchmarks.coverage_profile [--samples N] [--output DIR]
 
 The truth comes from a very long simulation of the same process. A sample whose fit does not
 converge has no interval, and is counted apart. The GPD's interval for a loss probability is its
-interval for the VaR turned round, so it has no rows of its own.
+interval for the VaR turned round, so it has no rows of its own. For the GEV, "dependent" is
+"blocks".
 """
 
 import warnings
@@ -31,20 +32,22 @@ def maxima(losses: np.ndarray, block: str) -> np.ndarray:
     return losses[: count * days].reshape(count, days).max(axis=1)
 
 
-def measure(fits: Iterable, ask: Question, truth: float, **labels: str) -> list[dict[str, object]]:
+def measure(
+    fits: Iterable, ask: Question, truth: float, methods: tuple[str, ...], **labels: str
+) -> list[dict[str, object]]:
     found, failed = [], 0
     for fit in fits:
         try:
-            pair = [ask(fit, interval=method) for method in ("profile", "blocks")]
+            answers = [ask(fit, interval=method) for method in methods]
         except evt.ConvergenceError:
             failed += 1
         else:
-            found.append([(each.value, each.low, each.high) for each in pair])
+            found.append([(each.value, each.low, each.high) for each in answers])
     # No loss is negative, so an end below zero is as good as zero.
-    profile, blocks = np.maximum(np.array(found) / truth, 0).swapaxes(0, 1)
+    ratios = np.maximum(np.array(found) / truth, 0).swapaxes(0, 1)
     return [
-        {**labels, "Interval": method, **score(intervals, profile), "Not converged": failed}
-        for method, intervals in {"profile": profile, "blocks": blocks}.items()
+        {**labels, "Interval": method, **score(intervals, ratios[0]), "Not converged": failed}
+        for method, intervals in zip(methods, ratios, strict=True)
     ]
 
 
@@ -59,6 +62,7 @@ def gev_rows(process: Process, samples: int) -> list[dict[str, object]]:
             (evt.fit_gev(maxima(losses, block)) for losses in process.samples(DAYS, samples)),
             partial(evt.GevFit.return_level, period=PERIOD),
             np.quantile([each[column] for each in long_run], 1 - 1 / PERIOD),
+            ("profile", "blocks"),
             Process=process.name,
             Model="GEV",
             Data=f"{count} {block}",
@@ -80,6 +84,7 @@ def gpd_rows(process: Process, samples: int) -> list[dict[str, object]]:
             fits,
             partial(getattr(evt.GpdFit, risk_measure), p=p),
             getattr(truth, risk_measure)(p),
+            ("profile", "blocks", "dependent"),
             Process=process.name,
             Model="GPD",
             Data=f"{PEAKS} peaks in {DAYS} days",

@@ -31,7 +31,7 @@ from .methods.baselines import (
 )
 from .methods.clusters import decluster_runs, extremal_index
 from .methods.describe import serial_tests, summary_statistics, tail_statistics, worst_days
-from .methods.forecasts import RiskForecasts, rolling_forecasts
+from .methods.forecasts import NextForecast, RiskForecasts, next_forecast, rolling_forecasts
 from .methods.garch import GarchFit, fit_garch, garch_table
 from .methods.gev import GevFit, GumbelTest, block_maxima, fit_gev, gev_return_level
 from .methods.gpd import GpdFit, fit_gpd, mean_excess
@@ -46,6 +46,7 @@ from .methods.joint.diagnostics import (
 from .methods.joint.margins import moment_path
 from .methods.joint.model import JointFit, fit_joint
 from .methods.joint.prepare import cluster_maxima, cluster_thresholds, synchronise
+from .methods.predictive import PredictiveFit, fit_predictive
 from .methods.tail_tests import (
     EqualTailsTest,
     MomentTest,
@@ -79,6 +80,8 @@ __all__ = [
     "KChoice",
     "ModelWarning",
     "MomentTest",
+    "NextForecast",
+    "PredictiveFit",
     "RiskForecasts",
     "as_levels",
     "backtest",
@@ -99,6 +102,7 @@ __all__ = [
     "fit_gpd",
     "fit_hill",
     "fit_joint",
+    "fit_predictive",
     "garch_table",
     "gev_return_level",
     "hill_path",
@@ -111,6 +115,7 @@ __all__ = [
     "mean_excess",
     "moment_path",
     "moment_test",
+    "next_forecast",
     "normal_expected_shortfall",
     "normal_value_at_risk",
     "observations_per_year",

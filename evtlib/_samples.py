@@ -146,15 +146,6 @@ def check_loss(name: str, value: float, sample: ArrayLike | None = None) -> None
         )
 
 
-def check_time_order(index: pd.Index) -> None:
-    """Refuse dates out of order, where the order matters. Undated values stand as given."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
-        raise InputError(
-            "The dates must ascend, since this method follows the order of time. "
-            "Use returns.sort_index()."
-        )
-
-
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     if value not in tuple(choices):
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

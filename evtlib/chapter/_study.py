@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._errors import DataWarning
 from .._words import listed
-from ..prices.datasets import BUNDLED, INDICES, load_prices
+from ..prices.datasets import BUNDLED, INDICES, load_longest, load_prices
 from ..prices.portfolio import PORTFOLIO, with_portfolio
 from ..prices.returns import Calendar, log_returns, observations_per_year
 from ..prices.selection import cut_window, period_name, pick_market
@@ -174,9 +174,7 @@ def open_study(
     if data is None or (isinstance(data, str) and data in ("world", "world2023")):
         source = "bundled" if data is None else "world"
         defaults = (world_example if source == "world" else None) or example or {}
-        load = partial(load_prices, source=source)
-        if data == "world2023":
-            from ..prices.datasets import load_longest as load
+        load = load_longest if data == "world2023" else partial(load_prices, source=source)
         prices = load(*defaults.get("markets", ()))
         wanted = dict.fromkeys((None if market == PORTFOLIO else market, *(weights or ())))
         if extra := [name for name in wanted if name and name not in prices]:
