@@ -52,16 +52,19 @@ def maximise(objective: Objective, start: Array, free: Array) -> Optimum:
 
 
 def maximise_rows(
-    objective: Callable[[Array, Array], Derivatives], start: Array, samples: Array
+    objective: Callable[[Array, Array], Derivatives],
+    start: Array,
+    samples: Array,
+    free: tuple[int, int, int] = (1, 1, 1),
 ) -> tuple[Array, NDArray[np.bool_]]:
     """Do as `maximise` for every row of ``samples`` at once. Also say which rows settled."""
-    params, length = np.tile(start, (len(samples), 1)), np.ones(len(samples))
+    params, length = np.broadcast_to(start, (len(samples), 3)).copy(), np.ones(len(samples))
     value, gradient, hessian = objective(params, samples)
     settled = np.zeros(len(samples), dtype=bool)
     rows = np.flatnonzero(value > -np.inf)
 
     for _ in range(MAX_STEPS):
-        step, gain = _newton_step(params[rows], gradient[rows], hessian[rows], np.ones(3))
+        step, gain = _newton_step(params[rows], gradient[rows], hessian[rows], np.array(free))
         settled[rows] = gain < TOLERANCE
         going = (gain >= TOLERANCE) & (length[rows] >= 1e-12)
         rows, step = rows[going], step[going]

@@ -25,7 +25,7 @@ class Maximum(NamedTuple):
 
 def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
     """Fit a sorted sample whose spread is about 1. With ``peaks``, x[0] is the threshold, 0."""
-    best = _climb(x, _start(x, _guess_shape(x, peaks), peaks), peaks)
+    best = _climb(x, first_start(x, peaks), peaks)
     is_usual = USUAL_SHAPES[0] < best.params[XI] < USUAL_SHAPES[1]
     starts = []
     if best.problem or not is_usual or len(x) < SMALL_SAMPLE:
@@ -46,6 +46,10 @@ def find_maximum(x: Array, *, peaks: bool = False) -> Maximum:
             "no maximum. Check for stale or coarsely rounded prices"
         )
     return best
+
+
+def first_start(x: Array, peaks: bool) -> Array:
+    return _start(x, _guess_shape(x, peaks), peaks)
 
 
 def _climb(x: Array, start: Array, peaks: bool) -> Maximum:
