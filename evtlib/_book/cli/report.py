@@ -1,75 +1,125 @@
-"""``evtlib report``: the headline risk numbers of a price file, as text or JSON."""
+"""``evtlib report``: the risk summary of a price file, as text, HTML, JSON or CSV."""
 
 import argparse
-import json
-import math
 import sys
-import textwrap
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
-from ..._errors import DataWarning, InsufficientDataError
+from ..._errors import DataWarning, InputError, InsufficientDataError
+from ...prices.portfolio import PORTFOLIO, with_portfolio
 from ...prices.reader import read_prices
 from ...prices.reader.notes import quote, quoted
-from ...prices.returns import log_returns, observations_per_year
-from ...prices.selection import cut_window, period_name, pick_market
-from .headlines import Measure, headlines
-from .reading_options import add_reading_options, add_selection_options, reading_options
+from ...prices.returns import log_returns
+from ...prices.selection import cut_window, pick_market
+from ..summary.calculation import Method, summarise
+from ..summary.documents import Report, as_html, as_text
+from ..summary.records import as_csv, as_json
+from .reading_options import (
+    add_portfolio_options,
+    add_reading_options,
+    add_selection_options,
+    portfolio_options,
+    reading_options,
+)
 
-FORMAT_VERSION = 1
-_WIDTH = 96
-# Each measure's label, and the unit of its value.
-_MEASURES = {
-    "tail_index": ("Tail index, alpha", "number"),
-    "gpd_shape": ("Shape of the GPD, xi", "number"),
-    "value_at_risk": ("Value at risk, p = {p:.1%}", "fraction"),
-    "expected_shortfall": ("Expected shortfall, p = {p:.1%}", "fraction"),
-    "waiting_time": ("Years between losses over {loss:.0%}", "years"),
-    "return_level": ("{years}-year return level", "fraction"),
-}
+# A file with more series than this gets an overview alone.
+_MOST_IN_FULL = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="price files: CSV, TSV or xlsx")
-    parser.add_argument("--json", action="store_true", help="print JSON in place of text")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="price files, as text or workbooks"
+    )
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print JSON in place of text")
+    form.add_argument("--csv", action="store_true", help="print a spreadsheet in place of text")
+    parser.add_argument(
+        "--html", metavar="FILE", type=Path, help="write the page, with its figures, to this file"
+    )
+    parser.add_argument(
+        "--method",
+        choices=get_args(Method),
+        default="predictive",
+        help="the source of the long-run figures (default: %(default)s)",
+    )
     add_selection_options(parser)
+    add_portfolio_options(parser)
     add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.html:
+        _check_destination(arguments.html, arguments.files)
+    report = _report(arguments)
+    if arguments.html:
+        arguments.html.write_text(as_html(report), encoding="utf-8")
+    if arguments.json or arguments.csv:
+        print(as_json(report) if arguments.json else as_csv(report))
+    elif arguments.html:
+        print(f"Done. Open {arguments.html}")
+    else:
+        print(as_text(report))
+        return
+    for line in report.warnings:
+        print(f"evtlib: warning: {line}", file=sys.stderr)
+
+
+def _check_destination(path: Path, files: list[str]) -> None:
+    """Refuse to write over prices, as a forgotten name after ``--html`` would."""
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {quote(path.parent)} for --html. Make it first.")
+    if not path.exists():
+        return
+    is_input = any(Path(file).exists() and path.samefile(file) for file in files)
+    if is_input or path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"--html would write over {quote(path)}. Give it a file of its own, such as risk.html."
+        )
+
+
+def _report(arguments: argparse.Namespace) -> Report:
+    options = portfolio_options(arguments)
+    weights, value = options.get("weights"), options.get("value")
     # The report carries the warnings itself, so that a saved copy has them.
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         prices = read_prices(arguments.files, **reading_options(arguments))
-    told, doubts = list(prices.attrs.pop("report")), list(prices.attrs.pop("warnings"))
-    if arguments.market is not None:
-        prices = prices[[pick_market(prices, arguments.market)]]
-    returns = _in_window(log_returns(prices), arguments.start, arguments.end)
-    if left_out := [name for name in prices if name not in returns]:
-        told.append(f"Left out, with fewer than two returns in the window: {quoted(left_out)}.")
+    reading, doubts = list(prices.attrs.pop("report")), list(prices.attrs.pop("warnings"))
+    if weights:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            prices = with_portfolio(prices, weights)
+        doubts += [str(warning.message) for warning in caught]
 
-    series = []
-    for number, (name, column) in enumerate(returns.items(), start=1):
-        if returns.shape[1] > 1 and sys.stderr.isatty():
-            print(f"[{number}/{returns.shape[1]}] {name}", file=sys.stderr)
-        series.append(_describe(str(name), column.dropna()))
-    if all(measure["unavailable"] for each in series for measure in each["measures"]):
-        raise InsufficientDataError(
-            f"No measure can be estimated for {quote(series[0]['name'])}. "
-            f"{series[0]['measures'][0]['unavailable']}"
+    # The series that were asked for by name or by weights, the main one first.
+    asked = [] if arguments.market is None else [pick_market(prices, arguments.market)]
+    asked += [PORTFOLIO] * bool(weights and PORTFOLIO not in asked)
+    names = list(prices) if arguments.market is None else asked
+    returns = log_returns(prices[list(dict.fromkeys([*names, *(weights or ())]))])
+    for name in asked:
+        returns = cut_window(returns, name, arguments.start, arguments.end)
+    returns = _in_window(returns, arguments.start, arguments.end)
+    if left_out := [name for name in names if name not in returns]:
+        reading.append(f"Left out, with fewer than two returns in the window: {quoted(left_out)}.")
+    names = [name for name in names if name in returns]
+
+    summaries = []
+    for number, name in enumerate(names, start=1):
+        if len(names) > (1 if sys.stderr.isatty() else _MOST_IN_FULL):
+            print(f"[{number}/{len(names)}] {name}", file=sys.stderr)
+        # The value is the portfolio's, not that of each holding.
+        worth = value if name in asked or not asked else None
+        summaries.append(
+            summarise(returns, name, method=arguments.method, value=worth, weights=weights)
         )
-
-    report = {"format_version": FORMAT_VERSION, "reading": told, "warnings": doubts}
-    if arguments.json:
-        print(json.dumps(report | {"series": series}, indent=2, allow_nan=False))
-        for line in doubts:
-            print(f"evtlib: warning: {line}", file=sys.stderr)
-    else:
-        encoding = sys.stdout.encoding or "utf-8"  # a name may not fit the terminal's
-        text = "\n".join(_text(told, doubts, series))
-        print(text.encode(encoding, "backslashreplace").decode(encoding))
+    if all(isinstance(m.outcome, str) for summary in summaries for m in summary.measures):
+        raise InsufficientDataError(
+            f"No measure can be estimated for {quote(names[0])}. {summaries[0].measures[0].outcome}"
+        )
+    fits = len(summaries) <= _MOST_IN_FULL or arguments.method == "hill"
+    in_full = summaries[:1] if asked else summaries if fits else []
+    return Report(summaries, in_full, reading, doubts)
 
 
 def _in_window(returns: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
@@ -79,89 +129,3 @@ def _in_window(returns: pd.DataFrame, start: str | None, end: str | None) -> pd.
     )
     window = returns.loc[cut_window(any_series, any_series.columns[0], start, end).index]
     return window.loc[:, window.count() >= min(2, window.count().max())]
-
-
-def _describe(name: str, returns: pd.Series) -> dict[str, Any]:
-    measures, notes = headlines(returns)
-    per_year = observations_per_year(returns) if len(returns) > 1 else 0.0
-    return {
-        "name": name,
-        "start": f"{returns.index[0]:%Y-%m-%d}",
-        "end": f"{returns.index[-1]:%Y-%m-%d}",
-        "n": len(returns),
-        "period": period_name(per_year),
-        "observations_per_year": per_year,
-        "worst_loss": -float(returns.min()),
-        "worst_date": f"{returns.idxmin():%Y-%m-%d}",
-        "notes": notes,
-        "measures": [_as_record(measure) for measure in measures],
-    }
-
-
-def _as_record(measure: Measure) -> dict[str, Any]:
-    record = {"measure": measure.name, **measure.at, "unit": _MEASURES[measure.name][1]}
-    fields = ("value", "low", "high", "confidence", "method", "note")
-    if isinstance(measure.outcome, str):
-        return record | dict.fromkeys(fields) | {"unavailable": measure.outcome}
-    values = {field: _for_json(getattr(measure.outcome, field)) for field in fields}
-    return record | values | {"unavailable": None}
-
-
-def _for_json(value: object) -> object:
-    """JSON has no infinity. Python's float() and JavaScript's Number() read these words."""
-    if isinstance(value, float) and math.isinf(value):
-        return "Infinity" if value > 0 else "-Infinity"
-    return value
-
-
-def _text(told: list[str], doubts: list[str], series: list[dict[str, Any]]) -> Iterator[str]:
-    yield from (_wrap(line, "") for line in told)
-    yield from (_wrap(line, "Warning: ") for line in doubts)
-    for each in series:
-        yield ""
-        yield (
-            f"{each['name']}: {each['n']:,} returns from {each['start']} to {each['end']}, "
-            f"{each['observations_per_year']:.0f} a year"
-        )
-        yield (
-            f"Losses are log returns over one {each['period']}. The worst was "
-            f"{each['worst_loss']:.2%}, on {each['worst_date']}."
-        )
-        yield ""
-        yield f"  {'':<32}{'Estimate':>10}   95% interval"
-        remarks: list[str] = []
-        for measure in each["measures"]:
-            yield _row(measure, remarks)
-        yield ""
-        yield from (_wrap(remark, f"  ({number}) ") for number, remark in enumerate(remarks, 1))
-        yield from (_wrap(note, "  ") for note in each["notes"])
-
-
-def _row(measure: dict[str, Any], remarks: list[str]) -> str:
-    """Lay out one measure, and add its note or its reason to the numbered `remarks`."""
-    value, low, high = (_show(measure[key], measure["unit"]) for key in ("value", "low", "high"))
-    interval = f"{low} to {high}" if low else ""
-    mark = ""
-    if remark := measure["unavailable"] or measure["note"]:
-        if remark not in remarks:
-            remarks.append(remark)
-        mark = f"({remarks.index(remark) + 1})"
-    label = _MEASURES[measure["measure"]][0].format(**measure)
-    return f"  {label:<32}{value or 'none':>10}   {interval:<24}{mark}".rstrip()
-
-
-def _show(value: float | str | None, unit: str) -> str:
-    if value is None or isinstance(value, str):
-        return (value or "").lower()
-    if unit == "fraction":
-        return f"{value:.2%}" if abs(value) < 100 else f"{100 * value:.1e}%"
-    if unit == "years" and value >= 100:
-        return f"{float(f'{value:.3g}'):,.0f}" if value < 1e7 else f"{value:.0e}"
-    return f"{value:.3g}" if unit == "years" else f"{value:.2f}"
-
-
-def _wrap(text: str, lead: str) -> str:
-    indent = " " * (len(lead) or 2)
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
-    )
