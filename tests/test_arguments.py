@@ -52,7 +52,7 @@ def test_confidence_in_percent_is_refused_even_with_no_interval(dow, name):
 
 
 @pytest.mark.parametrize("name", ["hill", "gpd", "joint"])
-@pytest.mark.parametrize("loss", [True, -0.1, np.nan, [0.1]])
+@pytest.mark.parametrize("loss", [True, -0.1, np.nan, [[0.1]]])
 def test_a_loss_is_one_positive_number(dow, name, loss):
     with pytest.raises(evt.InputError, match="one positive number"):
         MEASURES[name][0](dow).loss_probability(loss)

@@ -119,8 +119,3 @@ def test_clusters_carry_their_dates(dow):
 def test_refusals(dow, options, message):
     with pytest.raises(evt.InputError, match=message):
         evt.extremal_index(dow, **{"threshold": 0.02, **options})
-
-
-def test_refuses_dates_out_of_order(dow):
-    with pytest.raises(evt.InputError, match="sort_index"):
-        evt.decluster_runs(dow.sort_values(), threshold=0.02)

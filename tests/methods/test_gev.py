@@ -189,7 +189,7 @@ def test_refuses_bad_samples(maxima, cause):
     ("ask", "cause"),
     [
         (lambda fit: fit.return_level(0.05), "above 1"),
-        (lambda fit: fit.return_level([5, 10]), "one number"),
+        (lambda fit: fit.return_level([[5, 10]]), "one number"),
         (lambda fit: fit.return_level(20, interval="wald"), "one of"),
         (lambda fit: fit.return_level(20, confidence=95), "between 0 and 1"),
         (lambda fit: fit.return_level(20, interval="bootstrap", resamples=3), "at least 20"),

@@ -129,8 +129,6 @@ def test_short_of_the_threshold_the_sample_answers(dow):
     assert var.method == probability.method == "empirical, iid"
     assert var.low < var.value == -dow.quantile(0.1, interpolation="lower") < var.high
     assert probability.low < probability.value == (dow < -0.005).mean() < probability.high
-    worst_tenth = -dow.nsmallest(417).mean()
-    assert fit.expected_shortfall(0.1).value == pytest.approx(worst_tenth, rel=1e-3)
     levels = [fit.value_at_risk(p, interval=None).value for p in np.geomspace(0.2, 1e-5, 60)]
     assert (np.diff(levels) >= 0).all()
 

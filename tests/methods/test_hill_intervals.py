@@ -8,8 +8,8 @@ from scipy import stats
 
 import evtlib as evt
 from benchmarks.coverage_processes import MILD, STRONG
-from evtlib.methods._numerics import variance as garch_bootstrap
-from evtlib.methods.intervals import delta as uncertainty
+from evtlib.methods._numerics import variance
+from evtlib.methods.intervals import delta
 
 Z = stats.norm.ppf(0.975)
 
@@ -53,13 +53,14 @@ def test_textbook_intervals_cover_where_they_should():
 def test_the_default_covers_under_clustering_where_the_textbook_does_not():
     truth = np.quantile(list(STRONG.samples(4174, 900, seed=1)), 0.99)
     hits = []
-    for sample in STRONG.samples(4174, 50, seed=2):
+    for sample in STRONG.samples(4174, 300, seed=2):
         fit = evt.fit_hill(sample, "upper", k=130)
         estimates = fit.value_at_risk(0.01, interval="iid"), fit.value_at_risk(0.01)
         hits.append([estimate.low <= truth <= estimate.high for estimate in estimates])
     textbook, default = np.mean(hits, axis=0)
     assert textbook < 0.55
-    assert default > 0.75
+    # Here it covers 90%, not 95%, and 300 samples measure that to 1.7 points.
+    assert default > 0.85
 
 
 def test_the_default_is_wide_on_a_market_and_near_the_textbook_on_independent_days(dow):
@@ -88,9 +89,9 @@ def test_the_simulation_runs_once_and_only_when_needed(dow, monkeypatch):
 
     def counted(values):
         calls.append(1)
-        return garch_bootstrap.fit_variance(values)
+        return variance.fit_variance(values)
 
-    monkeypatch.setattr(uncertainty, "fit_variance", counted)
+    monkeypatch.setattr(delta, "fit_variance", counted)
     fit = evt.fit_hill(dow, k=130)
     assert fit.value_at_risk(0.01, interval=None).low is None
     fit.value_at_risk(0.01, interval="iid")
@@ -111,7 +112,7 @@ def test_the_volatility_fit_agrees_with_arch():
 
     sample = next(MILD.samples(20_000, 1, seed=3))
     expected = arch_model(sample, mean="Zero", rescale=False).fit(disp="off").params
-    _, a, b = garch_bootstrap.fit_variance(sample)
+    _, a, b = variance.fit_variance(sample)
     assert (a, b) == pytest.approx((expected["alpha[1]"], expected["beta[1]"]), abs=0.003)
 
 

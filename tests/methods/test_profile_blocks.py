@@ -30,7 +30,7 @@ def test_clustered_markets_get_wider_intervals_around_the_same_value(dow):
         (gev.return_level, 20),
         (gev.interval, "mu"),
     ]:
-        plain, widened = ask(argument), ask(argument, interval="blocks")
+        plain, widened = ask(argument, interval="profile"), ask(argument, interval="blocks")
         assert widened.low < plain.low < plain.value == widened.value < plain.high < widened.high
 
 
