@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: The answer
+    chapters:
+      - file: book/summary
   - caption: The methods
     numbered: 1
     chapters:
@@ -34,6 +37,21 @@ parts:
       - file: book/notation
       - file: book/glossary
       - file: book/api
+      - file: book/source
+        sections:
+          - file: book/source/describe
+          - file: book/source/hill
+          - file: book/source/baselines
+          - file: book/source/gev
+          - file: book/source/tail_tests
+          - file: book/source/joint
+          - file: book/source/gpd
+          - file: book/source/clusters
+          - file: book/source/garch
+          - file: book/source/forecasts
+          - file: book/source/backtests
+          - file: book/source/intervals
+          - file: book/source/predictive
       - file: book/data
       - file: book/speed
       - file: book/contributing

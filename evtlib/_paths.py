@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-IN_CHECKOUT = not (_PACKAGE / "_bundle").is_dir()
-ROOT = _PACKAGE.parent if IN_CHECKOUT else _PACKAGE / "_bundle"
+PACKAGE_DIR = Path(__file__).resolve().parent
+IN_CHECKOUT = not (PACKAGE_DIR / "_bundle").is_dir()
+ROOT = PACKAGE_DIR.parent if IN_CHECKOUT else PACKAGE_DIR / "_bundle"
 BOOK_DIR = ROOT / "book"
 DATA_DIR = ROOT / "data"

@@ -5,14 +5,14 @@ import sys
 import evtlib
 from evtlib import chapter, plots
 from evtlib._paths import BOOK_DIR
-from evtlib.chapter import replication
+from evtlib.chapter import replication, summary
 
 
 def test_the_reference_page_lists_exactly_the_public_names():
     page = (BOOK_DIR / "api.md").read_text(encoding="utf-8")
     public = {
         f"{module.__name__}.{name}"
-        for module in (evtlib, plots, chapter, replication)
+        for module in (evtlib, plots, chapter, replication, summary)
         for name in module.__all__
         if callable(getattr(module, name))
     }

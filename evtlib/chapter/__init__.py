@@ -1,6 +1,7 @@
 """What a chapter needs besides the mathematics: its data, and ways to show results."""
 
 from .._words import listed
+from ._checks import check
 from ._explorer import explorer
 from ._output import figure, note, say, table
 from ._recorded import recorded
@@ -10,6 +11,7 @@ from ._words import how_many
 
 __all__ = [
     "Study",
+    "check",
     "explorer",
     "figure",
     "how_many",

@@ -5,29 +5,33 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
+from types import ModuleType
 from typing import Any
 
 import matplotlib.pyplot as plt
+import pandas as pd
 
-from .._errors import EvtWarning, InsufficientDataError
+from .._errors import ConvergenceError, EvtWarning, InsufficientDataError
 from ..plots._style import STYLE
 from ._output import note, show_html
 
 _GUARD = "_evtlib_guard"
+_KEYED = (dict, pd.DataFrame)
 
 
 def setup() -> None:
     """Set the book's plot style, and show warnings and missing data as notes on the page.
 
     After this, a cell that raises `evtlib.InsufficientDataError` says what it needs instead of
-    stopping the notebook, and later cells that use its variables are skipped. Every other error
-    stops the notebook as usual.
+    stopping the notebook. What it had already assigned stands. What it had yet to assign has no
+    value, and later cells that use that are skipped. Every other error stops the notebook as usual.
     """
     from IPython import get_ipython
 
     # Opening the backend first stops it from undoing the style.
     plt.close(plt.figure())
     plt.rcParams.update(STYLE)  # type: ignore[arg-type]
+    pd.set_option("display.html.use_mathjax", False)  # A dollar sign in a name stays text.
     shell = get_ipython()
     if shell is None:
         return
@@ -39,16 +43,27 @@ def setup() -> None:
 
 
 class _Guard(ast.NodeTransformer):
-    """Runs each cell inside ``with guard.cell(names it assigns):``."""
+    """Runs each cell inside ``with guard.cell():``, and counts the statements that finish."""
 
     def __init__(self, shell: Any) -> None:
         self.shell = shell
-        self.unavailable: set[str] = set()
+        self.statements: list[ast.stmt] = []
+        self.finished = 0
+        # The variables, and the (variable, key) items, that a skipped step left without a value.
+        self.missing_names: set[str] = set()
+        self.missing_items: set[tuple[str, Any]] = set()
         self.warned: set[str] = set()
         self.at_cell_start = False
 
     def start_cell(self, _info: object) -> None:
-        self.shell.user_ns[_GUARD] = self
+        variables = self.shell.user_ns
+        variables[_GUARD] = self
+        self.missing_names -= variables.keys()
+        self.missing_items = {
+            (name, key)
+            for name, key in self.missing_items
+            if isinstance(variables.get(name), _KEYED) and key not in variables[name]
+        }
         self.warned.clear()
         self.at_cell_start = True
 
@@ -57,28 +72,29 @@ class _Guard(ast.NodeTransformer):
         is_cell, self.at_cell_start = self.at_cell_start, False
         if not is_cell or not module.body or getattr(module.body[0], "module", "") == "__future__":
             return module
+        self.statements, self.finished = module.body, 0
         last = module.body[-1]
         if isinstance(last, ast.Expr):
             show = ast.parse(f"{_GUARD}.shell.displayhook", mode="eval").body
             last.value = ast.Call(show, [last.value], [])
-        guard = ast.parse(f"{_GUARD}.cell({sorted(_assigned(module))})", mode="eval").body
-        module.body = [ast.With([ast.withitem(guard)], module.body)]
+        count = ast.parse(f"{_GUARD}.finished += 1").body[0]
+        body = [step for statement in module.body for step in (statement, count)]
+        guard = ast.parse(f"{_GUARD}.cell()", mode="eval").body
+        module.body = [ast.With([ast.withitem(guard)], body)]
         return ast.fix_missing_locations(module)
 
     @contextmanager
-    def cell(self, assigned: list[str]) -> Iterator[None]:
+    def cell(self) -> Iterator[None]:
         try:
             yield
+        except ConvergenceError as error:
+            self._skip(f"A fit failed in this step. {error}", "evt-cause")
         except InsufficientDataError as error:
-            self._skip(assigned, f"The data cannot support this step. {error}", "evt-cause")
-        except NameError as error:
-            if error.name not in self.unavailable:
+            self._skip(f"The data cannot support this step. {error}", "evt-cause")
+        except (NameError, KeyError) as error:
+            if not self._caused(error):
                 raise
-            self._skip(
-                assigned,
-                "Skipped: this builds on a step that the data cannot support.",
-                "evt-effect",
-            )
+            self._skip("Skipped: this builds on a step that gave no result.", "evt-effect")
 
     def show_warning(
         self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
@@ -90,23 +106,47 @@ class _Guard(ast.NodeTransformer):
             self.warned.add(text)
             note(text)
 
-    def _skip(self, assigned: list[str], reason: str, kind: str) -> None:
-        # Values left from an earlier run on other data must not flow into later cells.
-        for name in assigned:
-            self.shell.user_ns.pop(name, None)
-        self.unavailable.update(assigned)
+    def _caused(self, error: NameError | KeyError) -> bool:
+        if isinstance(error, NameError):
+            return error.name in self.missing_names
+        return any(error.args == (key,) for _, key in self.missing_items)
+
+    def _skip(self, reason: str, kind: str) -> None:
+        for statement in self.statements[self.finished :]:
+            self._forget(statement)
         plt.close("all")
         show_html(
             f"evt-note evt-skipped {kind}", f"<blockquote><p>{escape(reason)}</p></blockquote>"
         )
 
+    def _forget(self, statement: ast.stmt) -> None:
+        """Drop what a statement was to assign, so that no older value passes for its result."""
+        variables = self.shell.user_ns
+        match statement:
+            case ast.Assign(targets=[ast.Subscript(ast.Name(name), ast.Constant(key))]) if (
+                isinstance(variables.get(name), _KEYED)
+            ):
+                if key in variables[name]:
+                    del variables[name][key]
+                self.missing_items.add((name, key))
+            case _:
+                for name in _assigned(statement):
+                    if not isinstance(variables.get(name), ModuleType):
+                        variables.pop(name, None)
+                        self.missing_names.add(name)
+
 
 def _assigned(node: ast.AST) -> set[str]:
-    """Return the notebook's variables that this code assigns."""
-    if isinstance(node, ast.Name):
-        return {node.id} if isinstance(node.ctx, ast.Store) else set()
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
-        return {node.name}
-    if isinstance(node, ast.comprehension):
-        return set()
+    """Return the notebook's variables that this code assigns, in whole or in part."""
+    match node:
+        case ast.Name(name, ast.Store()) | ast.FunctionDef(name) | ast.ClassDef(name):
+            return {name}
+        case ast.alias(name, alias):
+            return {alias or name.partition(".")[0]}
+        case ast.Subscript(part, ctx=ast.Store()) | ast.Attribute(part, ctx=ast.Store()):
+            while isinstance(part, ast.Subscript | ast.Attribute):
+                part = part.value
+            return {part.id} if isinstance(part, ast.Name) else set()
+        case ast.comprehension():
+            return set()
     return set().union(*map(_assigned, ast.iter_child_nodes(node)))

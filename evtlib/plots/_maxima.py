@@ -37,7 +37,7 @@ def maxima_in_blocks(
     check_choice("block", block, MONTHS)
     values = tail_values(as_returns(returns), tail)
     blocks = block_maxima(returns, block, tail=tail).index
-    values = values.tz_localize(None).sort_index()
+    values = values.tz_localize(None)
     ax = axes(ax)
     if last is not None:
         check_count("last", last)
@@ -66,13 +66,13 @@ def return_levels(fit: GevFit, *, unit: str = "blocks", ax: Axes | None = None) 
     >>> ax = return_levels(fit, unit="months")
     """
     periods = np.geomspace(1.1, 4 * fit.n, 16)
-    levels = [fit.return_level(period) for period in periods]
+    levels = [fit.return_level(period, interval="profile") for period in periods]
     observed = np.sort(fit.maxima)
     top = 1.25 * max(observed[-1], levels[-1].value)
     bottom = min(0, observed[0])
     ends = np.array([(level.low, level.high) for level in levels]).clip(bottom - top, 100 * top)
     ax = axes(ax)
-    ax.fill_between(periods, *ends.T, color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
+    ax.fill_between(periods, *ends.T, color=BLUE, alpha=0.15, linewidth=0, label="95% profile")
     smooth = np.geomspace(periods[0], periods[-1], 100)
     ax.plot(smooth, fit.quantile(1 - 1 / smooth), color=BLUE, label="GEV")
     ax.plot(1 / (1 - positions(fit.n)), observed, "o", color=RED, markersize=3, label="Observed")
@@ -147,11 +147,13 @@ def profile_likelihood(
     """
     check_choice("name", name, ("xi", "mu", "sigma", "return_level"))
     if name != "return_level":
-        estimate, label = fit.interval(name), {"xi": "ξ", "mu": "μ", "sigma": "σ"}[name]
+        estimate = fit.interval(name, interval="profile")
+        label = {"xi": "ξ", "mu": "μ", "sigma": "σ"}[name]
     elif period is None:
         raise InputError('"return_level" needs a period, as in period=20.')
     else:
-        estimate, label = fit.return_level(period), f"{period:g}-block return level"
+        estimate = fit.return_level(period, interval="profile")
+        label = f"{period:g}-block return level"
     ends = np.array([estimate.low, estimate.high])
     reach = 1 if name == "xi" else 20 * fit.sigma
     span = np.where(np.isfinite(ends), 1.4 * (ends - estimate.value), [-reach, reach])

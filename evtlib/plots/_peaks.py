@@ -144,10 +144,10 @@ def gpd_diagnostics(fit: GpdFit, *, ax: np.ndarray | None = None) -> np.ndarray:
 
     rate = fit.k / fit.n
     chances = np.geomspace(0.95 * rate, 0.5 / fit.n, 14)
-    levels = [fit.value_at_risk(p) for p in chances]
+    levels = [fit.value_at_risk(p, interval="profile") for p in chances]
     right = 1.3 * max(observed[-1], levels[-1].value)
     ends = np.array([(level.low, level.high) for level in levels]).clip(0, 100 * right)
-    tail.fill_betweenx(chances, *ends.T, color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
+    tail.fill_betweenx(chances, *ends.T, color=BLUE, alpha=0.15, linewidth=0, label="95% profile")
     tail.plot([level.value for level in levels], chances, color=BLUE, label="GPD")
     shares = rate * (1 - positions(fit.k))
     tail.plot(observed, shares, "o", color=RED, markersize=3, label="Observed")
@@ -168,7 +168,7 @@ def estimate_band(estimates: pd.Series, *, label: str = "", ax: Axes | None = No
     --------
     >>> import evtlib as evt
     >>> dax = evt.log_returns(evt.load_prices("dax"))["dax"].loc[:"1998-06"]
-    >>> shapes = {k: evt.fit_gpd(dax, k=k).interval("xi") for k in (50, 100, 200)}
+    >>> shapes = {k: evt.fit_gpd(dax, k=k).interval(interval="iid") for k in (50, 100)}
     >>> ax = estimate_band(pd.Series(shapes))
     """
     ax = axes(ax)

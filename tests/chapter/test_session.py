@@ -2,6 +2,8 @@ import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
 
+import evtlib as evt
+from evtlib import chapter
 from evtlib._book.site.running import execute
 
 
@@ -33,3 +35,30 @@ def test_too_little_data_skips_only_what_depends_on_it(tmp_path):
 def test_other_errors_still_stop_the_notebook(tmp_path, source):
     with pytest.raises(CellExecutionError):
         run(tmp_path, source)
+
+
+def test_a_skip_keeps_what_is_valid_and_hides_no_later_error(tmp_path):
+    fail = "evt.fit_hill([0.01, -0.02])"
+    _, _, before, after, _, item, other, _, looped = run(
+        tmp_path,
+        "fits, rows, after = {'a': 'stale', 'b': 'valid'}, {1: 'stale'}, 'stale'",
+        f"before = 'valid'\nfit = {fail}\nafter = 1",
+        "before",
+        "after",
+        f"fits['a'] = {fail}",
+        "fits['a']",
+        "fits['b']",
+        f"for row in (0, 1):\n    rows[row] = {fail}",
+        "rows[1]",
+    )
+    assert "valid" in before and "valid" in other
+    assert "Skipped" in after and "Skipped" in item and "Skipped" in looped
+    with pytest.raises(CellExecutionError, match="NameError"):
+        run(tmp_path, f"fit = {fail}", "fit = 1", "del fit", "fit")
+
+
+def test_a_wrong_name_shows_its_message_without_a_traceback(tmp_path):
+    for options in ({"data": "nowhere.csv"}, {"market": "nowhere"}):
+        with pytest.raises(evt.InputError, match="nowhere") as caught:
+            chapter.open_study(**options)
+        assert caught.value._render_traceback_() == [f"InputError: {caught.value}"]

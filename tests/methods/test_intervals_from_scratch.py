@@ -104,7 +104,10 @@ def check_widened_profile(estimate, log_likelihoods, best):
     pulls = covariance[0] @ gradient(log_likelihoods, best)
     critical = max(Z, STUDENT * np.sqrt(5 * pulls.var(ddof=1) / covariance[0, 0]))
     for end in (estimate.low, estimate.high):
-        held = optimize.minimize(cost, best[1:], args=(end,), method="Nelder-Mead")
+        start = best[1:]
+        for value in np.linspace(best[0], end, 4)[1:]:  # One leap would leave the support.
+            held = optimize.minimize(cost, start, args=(value,), method="Nelder-Mead")
+            start = held.x
         assert np.sqrt(2 * (total(best) + held.fun)) == pytest.approx(critical, rel=5e-3)
 
 

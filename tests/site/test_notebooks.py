@@ -1,7 +1,11 @@
+import posixpath
+import re
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from evtlib._book.site import notebooks, sources
+from evtlib._book.site.handout import handout
 
 ADDRESS = "https://github.com/example/book"
 
@@ -42,3 +46,11 @@ def test_buttons_need_an_address():
     assert "launch_buttons" not in sources.site_settings(config)
     config["repository"]["url"] = ADDRESS + ".git"
     assert sources.site_settings(config)["repository"]["url"] == ADDRESS
+
+
+def test_every_link_in_a_handout_leads_to_a_file_in_it():
+    files = handout(student=True)
+    for name, text in files.items():
+        for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))", text):
+            assert posixpath.normpath(posixpath.join(name, "..", target)) in files, name
+    assert "def fit_hill(" in files["source/hill.md"]

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import re
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
@@ -94,11 +95,39 @@ def clear_outputs(notebook: NotebookNode) -> None:
 
 
 def remove_solutions(notebook: NotebookNode) -> None:
-    """Put one empty answer cell in the place of each solution, however many cells it has."""
+    """Put an answer cell in the place of each solution, and a check if the answer is a number."""
+    new_cell = nbformat.v4.new_code_cell
     cells = []
     for is_solution, run in groupby(notebook.cells, lambda cell: "solution" in tags(cell)):
-        if is_solution:
-            cells.append(nbformat.v4.new_code_cell("# Your answer\n", id=next(run).id))
+        parts = list(run)
+        if not is_solution:
+            cells += parts
+        elif key := next(filter(None, map(_check_key, parts)), None):
+            check = f'# Run this cell to check your answer.\nchapter.check(answer, "{key}")'
+            folded = {"jupyter": {"source_hidden": True}}
+            cells.append(new_cell("# Your answer\nanswer = None", id=parts[0].id))
+            cells.append(new_cell(check, id=f"check-{parts[0].id}", metadata=folded))
         else:
-            cells.extend(run)
+            cells.append(new_cell("# Your answer\n", id=parts[0].id))
     notebook.cells = cells
+
+
+def prove_checks(notebook: NotebookNode) -> None:
+    """Follow each checked solution with a cell that fails if its check errs either way."""
+    for position, cell in reversed(list(enumerate(notebook.cells))):
+        if key := _check_key(cell):
+            proof = (
+                f"assert chapter.check(answer, {key!r}), 'The solution is rejected.'\n"
+                f"assert not chapter.check(-1 - 2 * abs(float(answer)), {key!r})\n"
+                f"assert not answer or not chapter.check(0.8 * float(answer), {key!r})"
+            )
+            notebook.cells.insert(position + 1, nbformat.v4.new_code_cell(proof))
+
+
+def _check_key(cell: NotebookNode) -> str | None:
+    from ...chapter._checks import sealed
+
+    is_solution = cell.cell_type == "code" and "solution" in tags(cell)
+    return (
+        sealed(cell.source) if is_solution and re.search("^answer = ", cell.source, re.M) else None
+    )

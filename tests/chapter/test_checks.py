@@ -1,0 +1,53 @@
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from evtlib import chapter
+from evtlib._book.site import notebooks
+
+SOLUTION = """answer = 2 * loss
+loss = None
+print("It is", answer)
+mistakes = {"Did you forget to double it?": answer / 2}"""
+
+
+def verdict(answer, solution=SOLUTION, **variables):
+    """Run the check cell of a student's copy."""
+    notebook = new_notebook(cells=[new_code_cell(solution, metadata={"tags": ["solution"]})])
+    notebooks.remove_solutions(notebook)
+    _, check = notebook.cells
+    assert "double" not in check.source
+    variables |= {"chapter": chapter, "answer": answer}
+    before = dict(variables)
+    found = eval(check.source.splitlines()[-1], variables)
+    assert all(variables[name] is value for name, value in before.items())
+    return found
+
+
+def test_the_solution_runs_unseen_on_the_students_data(capsys):
+    assert verdict(0.0684, loss=0.0342)
+    assert verdict(0.02, loss=0.01)
+    assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize(
+    ("answer", "hint"),
+    [
+        (0.01, "double"),
+        (2.0, "fraction"),
+        (-0.02, "sign"),
+        (0.0205, "close"),
+        (0.5, "each step"),
+        (float("nan"), "each step"),
+        (None, "one number"),
+        ([1, 2], "one number"),
+    ],
+)
+def test_a_wrong_answer_gets_a_hint(answer, hint):
+    found = verdict(answer, loss=0.01)
+    assert not found
+    assert hint in found._repr_html_()
+
+
+def test_a_count_must_be_exact():
+    assert verdict(500.0, "answer = 500")
+    assert not verdict(501, "answer = 500")
