@@ -5,11 +5,10 @@ Day ``t`` is a position in ``losses``, and its forecast may use ``losses[:t]`` o
 """
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import ClassVar, NamedTuple, TypeAlias, overload
+from typing import Any, ClassVar, NamedTuple, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -28,16 +27,17 @@ from .._samples import (
     in_fractions,
     tail_values,
 )
+from ._numerics.peaks import fit_peak_rows
 from ._numerics.variance import Garch, search_garch
 from .backtests import kupiec_test
 from .baselines import empirical_quantile, empirical_shortfall, largest_first
 from .garch import FEWEST_RETURNS
-from .gpd import GpdFit, fit_gpd
 
 # McNeil and Frey fit the GPD to the largest 100 of 1,000.
 USUAL_WINDOW, TAIL_SHARE = 1000, 0.1
 # About twenty years of days. A longer record would say little more, and take longer.
 LONGEST_RECORD = 5000
+_BATCH = 250  # tails fitted at once
 _CAUSES = "A short window, stale prices or a bounded tail can cause this."
 
 
@@ -79,21 +79,25 @@ class RiskForecasts(Result):
     def _span(self) -> str:
         return _span(self.losses.index)
 
-    def value_at_risk(self, p: float) -> pd.DataFrame:
+    def value_at_risk(self, p: float | Sequence[float]) -> pd.DataFrame:
         """Return each day's forecast of the loss passed with probability p, a column a model.
 
-        p is at most 0.1. Below ``1 / window``, the historical model gives its largest loss.
+        p is at most 0.1. Below ``1 / window``, the historical model gives its largest loss. A
+        list of p gives a group of columns for each.
         """
         return self._risk(p, 0)
 
-    def expected_shortfall(self, p: float) -> pd.DataFrame:
+    def expected_shortfall(self, p: float | Sequence[float]) -> pd.DataFrame:
         """Return each day's forecast of the mean loss beyond `value_at_risk`."""
         return self._risk(p, 1)
 
-    def _risk(self, p: float, row: int) -> pd.DataFrame:
-        _check_in_tail(p)
-        columns = {name: model.risk(p)[row] for name, model in self._models.items()}
-        return pd.DataFrame(columns, index=self.losses.index)
+    def _risk(self, p: float | Sequence[float], row: int) -> pd.DataFrame:
+        def table(p: float) -> pd.DataFrame:
+            columns = {name: model.risk(p)[row] for name, model in self._models.items()}
+            return pd.DataFrame(columns, index=self.losses.index)
+
+        tables = {each: table(each) for each in _probabilities(p)}
+        return pd.concat(tables, axis=1, names=["p"]) if np.ndim(p) else tables.popitem()[1]
 
 
 def rolling_forecasts(
@@ -292,9 +296,7 @@ def next_forecast(
     ('13%', 25, 9.6)
     """
     check_choice("tail", tail, ("lower", "upper"))
-    probabilities = list(p) if np.ndim(p) == 1 else [p]  # type: ignore[arg-type]
-    for each in probabilities:
-        _check_in_tail(each)
+    probabilities = _probabilities(p)
     losses = tail_values(as_returns(returns), tail)
     window = _choose_window(len(losses), window)
     # A whole number of refits, so that the last falls on the period to come.
@@ -370,6 +372,13 @@ def _span(index: pd.Index) -> str:
     )
 
 
+def _probabilities(p: Any) -> list[float]:
+    probabilities = list(p) if np.ndim(p) == 1 and len(p) else [p]
+    for each in probabilities:
+        _check_in_tail(each)
+    return probabilities
+
+
 def _check_in_tail(p: float) -> None:
     check_probability("p", p)
     if p > TAIL_SHARE:
@@ -412,7 +421,7 @@ class Model:
 
     mean: np.ndarray
     scale: np.ndarray
-    laws: dict[int, Law] = field(default_factory=dict)
+    laws: dict[int, Law]
 
     def risk(self, p: float) -> np.ndarray:
         """Return two rows: each day's value at risk, and its expected shortfall."""
@@ -427,20 +436,22 @@ def unconditional_models(
 ) -> dict[str, Model]:
     """Fit the three models that ignore the order of the days, afresh for every day."""
     days = range(window, len(losses))
-    normal = Model(np.empty(len(days)), np.empty(len(days)), {window: normal_law})
-    historical = Model(np.zeros(len(days)), np.ones(len(days)))
-    evt = Model(historical.mean, historical.scale)
-    fitted_tail = np.array([])
-    for t in track("Unconditional models", days):
-        past = losses[t - window : t]
-        normal.mean[t - window], normal.scale[t - window] = past.mean(), past.std(ddof=1)
-        tail = np.sort(past)[-int(TAIL_SHARE * window) - 2 :]
+    recent = pd.Series(losses).rolling(window)
+    mean, sd = (each.to_numpy()[window - 1 : -1] for each in (recent.mean(), recent.std()))
+    changes, tail = {}, np.array([-math.inf])
+    for t in days:
         # On most days no large loss enters or leaves the window, and yesterday's fit stands.
-        if not np.array_equal(tail, fitted_tail):
-            historical.laws[t] = partial(empirical_law, past)
-            evt.laws[t] = _fit_tail(past, t, "Unconditional EVT", refits)
-            fitted_tail = tail
-    return {"Normal": normal, "Historical": historical, "Unconditional EVT": evt}
+        if max(losses[t - 1], losses[t - 1 - window]) >= tail[0]:
+            before, past = tail, losses[t - window : t]
+            tail = np.sort(past)[-int(TAIL_SHARE * window) - 2 :]
+            if not np.array_equal(tail, before):
+                changes[t] = past
+    plain = partial(Model, np.zeros(len(days)), np.ones(len(days)))
+    return {
+        "Normal": Model(mean, sd, {window: normal_law}),
+        "Historical": plain({t: partial(empirical_law, past) for t, past in changes.items()}),
+        "Unconditional EVT": plain(_fit_tails(changes, "Unconditional EVT", track, refits)),
+    }
 
 
 def garch_model(
@@ -485,7 +496,7 @@ def conditional_evt(
 ) -> tuple[Model, Model]:
     """Return GARCH-normal, and the same filter with a GPD for the tail of its residuals."""
     normal, residuals = garch_model(losses, window, refit_every, track, refits, student=False)
-    laws = {t: _fit_tail(past, t, "Conditional EVT", refits) for t, past in residuals.items()}
+    laws = _fit_tails(residuals, "Conditional EVT", track, refits)
     return normal, Model(normal.mean, normal.scale, laws)
 
 
@@ -509,20 +520,27 @@ def empirical_law(sample: np.ndarray, p: float) -> tuple[float, float]:
     return empirical_quantile(ordered, p), empirical_shortfall(ordered, p)
 
 
-def gpd_law(fit: GpdFit, p: float) -> tuple[float, float]:
-    return (
-        fit.value_at_risk(p, interval=None).value,
-        fit.expected_shortfall(p, interval=None).value,
-    )
+def gpd_law(u: float, sigma: float, xi: float, share: float, p: float) -> tuple[float, float]:
+    """A GPD for the given share of the values, those above u."""
+    z = u + sigma * scipy.special.boxcox(share / p, xi)  # [(share / p)^xi - 1] / xi
+    return z, (z + sigma - xi * u) / (1 - xi)
 
 
-def _fit_tail(sample: np.ndarray, t: int, model: str, refits: list[Refit]) -> Law:
-    try:
-        # The caller reports all failures in one warning.
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            fit = fit_gpd(sample, tail="upper", k=math.ceil(TAIL_SHARE * len(sample)))
-        usable = fit.converged and fit.xi < 1
-    except InsufficientDataError:
-        usable = False
-    refits.append(Refit(t, model, usable, "new fit" if usable else "the window's own tail"))
-    return partial(gpd_law, fit) if usable else partial(empirical_law, sample)
+def _fit_tails(
+    samples: dict[int, np.ndarray], model: str, track: Track, refits: list[Refit]
+) -> dict[int, Law]:
+    """Fit a GPD to the largest tenth of each day's sample, or fall back on the sample itself."""
+    days, laws = list(samples), {}
+    n = len(samples[days[0]])
+    k = math.ceil(TAIL_SHARE * n)
+    for first in track(model, range(0, len(days), _BATCH)):
+        batch = days[first : first + _BATCH]
+        tails = np.array([np.sort(samples[t])[-k - 1 :] for t in batch])
+        shapes, scales = fit_peak_rows(tails - tails[:, :1])
+        for t, u, sigma, xi in zip(batch, tails[:, 0], scales, shapes, strict=True):
+            usable = bool(u >= 0 and xi < 1)
+            used = "new fit" if usable else "the window's own tail"
+            refits.append(Refit(t, model, usable, used))
+            fitted: Law = partial(gpd_law, u, sigma, xi, k / n)
+            laws[t] = fitted if usable else partial(empirical_law, samples[t])
+    return laws

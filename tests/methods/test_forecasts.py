@@ -1,5 +1,7 @@
 import itertools
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import scipy
 
 import evtlib as evt
 from evtlib.methods import forecasts as models
+from evtlib.methods._numerics.peaks import fit_peak_rows
 
 WINDOW, EVERY = 500, 60
 
@@ -101,6 +104,37 @@ def test_tails_mirror(crisis, forecasts):
     pd.testing.assert_frame_equal(measures(forecast(-crisis, tail="upper")), measures(forecasts))
 
 
+def test_every_forecast_falls_as_p_rises(forecasts):
+    grid = np.geomspace(1e-5, 0.1, 25)
+    for measure in (forecasts.value_at_risk, forecasts.expected_shortfall):
+        table = measure(grid)
+        pd.testing.assert_frame_equal(table[grid[3]], measure(grid[3]))
+        assert (np.diff([table[p] for p in grid], axis=0) <= 1e-15).all()
+
+
+def test_newest_day_first_gives_the_same_forecasts(crisis, forecasts):
+    pd.testing.assert_frame_equal(measures(forecast(crisis[::-1])), measures(forecasts))
+
+
+def test_positive_losses_are_sent_to_the_upper_tail(crisis):
+    with pytest.warns(evt.EvtWarning) as caught:
+        forecast(crisis.abs().iloc[: WINDOW + 1] + 0.001)
+    assert 'tail="upper"' in str(caught[0].message)
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.ConvergenceWarning")
+def test_a_batch_of_tails_gets_the_fits_of_fit_gpd():
+    rng = np.random.default_rng(0)
+    shapes = np.linspace(-1.3, 2, 12)
+    samples = [scipy.stats.genpareto.rvs(xi, size=200, random_state=rng) for xi in shapes]
+    samples.append(rng.exponential(size=200).round())  # many ties
+    fits = [evt.fit_gpd(sample, tail="upper", k=60) for sample in samples]
+    tails = np.sort(samples)[:, -61:]
+    expected = [(fit.xi, fit.sigma) if fit.converged else (np.nan, np.nan) for fit in fits]
+    np.testing.assert_allclose(np.transpose(fit_peak_rows(tails - tails[:, :1])), expected)
+    assert 0 < sum(fit.converged for fit in fits) < len(fits)
+
+
 def test_rarer_losses_are_larger(forecasts):
     common, rare = measures(forecasts, 0.1), measures(forecasts, 0.005)
     assert (rare > common).all(axis=None)
@@ -148,8 +182,8 @@ def test_a_tail_that_cannot_be_fitted_is_replaced_by_the_windows_own():
 
 
 def test_progress_shows_and_can_be_switched_off(crisis, capsys):
-    forecast(crisis.iloc[: WINDOW + 20], progress=True)
-    assert "Unconditional models: 50%" in capsys.readouterr().err
+    forecast(crisis.iloc[: WINDOW + 2 * EVERY], progress=True)
+    assert "GARCH-t: 50%" in capsys.readouterr().err
     forecast(crisis.iloc[: WINDOW + 20])
     assert capsys.readouterr().err == ""
 
@@ -161,16 +195,16 @@ def test_refusals_name_the_cause(crisis, forecasts):
         forecast(crisis, window=20)
     with pytest.raises(evt.InsufficientDataError, match="constant for a whole window"):
         forecast(crisis.mask(crisis.index < "2007-06", 0.0), window=100)
-    with pytest.raises(evt.InputError, match="small probability"):
-        forecasts.value_at_risk(0.99)
+    with pytest.raises(evt.InputError, match=r"97\.5% value at risk, give 0\.025"):
+        forecasts.value_at_risk(0.975)
 
 
-@pytest.mark.parametrize(("period", "count"), [("B", 700), ("W", 520), ("ME", 300)])
+@pytest.mark.parametrize(("period", "count"), [("B", 1100), ("W", 1300), ("ME", 300)])
 @pytest.mark.filterwarnings("ignore:.*refits failed")
 def test_the_next_forecast_is_what_the_replay_gives_once_the_period_is_known(period, count):
     daily = evt.log_returns(evt.load_prices("sp500"))["sp500"]
     returns = daily.resample(period).sum().iloc[-count - 1 :]
-    coming = models.next_forecast(returns.iloc[:-1], 0.025)
+    coming = evt.next_forecast(returns.iloc[:-1], 0.025)
     window, record = coming.window, coming.record
     replay = forecast(
         returns.iloc[-window - len(record) - 1 :], window=window, refit_every=window // 20
@@ -182,3 +216,55 @@ def test_the_next_forecast_is_what_the_replay_gives_once_the_period_is_known(per
     assert record.index.equals(replay.losses.index[:-1])
     assert coming.observed == (replay.losses > var).iloc[:-1].sum()
     assert coming.expected == pytest.approx(0.025 * len(record))
+
+
+@pytest.fixture(scope="module")
+def coming(crisis):
+    return evt.next_forecast(crisis, window=WINDOW)
+
+
+def test_the_next_forecast_is_the_three_steps_on_the_latest_window(crisis, coming):
+    garch = evt.fit_garch(-crisis.iloc[-WINDOW:], errors="normal")
+    gpd = evt.fit_gpd(garch.residuals, tail="upper", k=WINDOW // 10)
+    last = garch.volatility.iloc[-1]
+    sd = math.sqrt(garch.omega + (garch.a * garch.residuals.iloc[-1] ** 2 + garch.b) * last**2)
+    mean = garch.mu - garch.ar * crisis.iloc[-1]
+    assert coming.volatility == pytest.approx(sd)
+    for ours, theirs in [
+        (coming.value_at_risk, gpd.value_at_risk(0.01, interval=None)),
+        (coming.expected_shortfall, gpd.expected_shortfall(0.01, interval=None)),
+        (coming.quantile(1e-6), gpd.value_at_risk(1e-6, interval=None)),
+    ]:
+        assert ours == pytest.approx(mean + sd * theirs.value)
+
+
+def test_the_next_forecast_mirrors_scales_and_takes_a_list(crisis, coming):
+    short = evt.next_forecast(-100 * crisis[::-1], [0.05, 0.01], tail="upper", window=WINDOW)
+    assert short[0.01].value_at_risk == pytest.approx(100 * coming.value_at_risk, rel=1e-4)
+    assert short[0.01].observed == coming.observed < short[0.05].observed
+    assert f"<td>{100 * coming.value_at_risk:.3g}%</td>" in coming._repr_html_()
+    assert "%</td>" not in short[0.01]._repr_html_()
+
+
+def test_a_failed_latest_fit_is_noted(crisis, monkeypatch):
+    fail_garch_refits(monkeypatch, {6})
+    with pytest.warns(evt.ConvergenceWarning, match="last good fit"):
+        assert "GARCH fit failed" in evt.next_forecast(crisis, window=WINDOW).note
+
+
+def test_the_next_forecast_says_what_it_needs(crisis):
+    with pytest.raises(evt.InsufficientDataError, match="at least 200 returns"):
+        evt.next_forecast(crisis.iloc[:199])
+    with pytest.raises(evt.InsufficientDataError, match="leave the window out"):
+        evt.next_forecast(crisis, window=1000)
+    with pytest.raises(evt.InputError, match=r"give 0\.01"):
+        evt.next_forecast(crisis, 0.99)
+
+
+def test_the_next_forecast_imports_nothing_slow():
+    code = (
+        "import sys, evtlib as evt;"
+        "evt.next_forecast(evt.log_returns(evt.load_prices('sp500')).iloc[-1100:]);"
+        "sys.exit(any(name in sys.modules for name in ('arch', 'statsmodels', 'scipy.stats')))"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -100,3 +100,39 @@ def test_units_do_not_matter_where_the_errors_are_nearly_normal():
     nu = [evt.fit_garch(unit * calm).nu for unit in (1, 100, 10_000)]
     assert nu[0] > 30
     assert nu == pytest.approx([nu[0]] * 3, rel=1e-2)
+
+
+@pytest.mark.parametrize("errors", ["normal", "t"])
+@pytest.mark.parametrize("mean", ["ar", "constant"])
+def test_every_model_has_archs_likelihood_and_volatility(sp500, mean, errors):
+    from arch import arch_model
+
+    returns = 100 * sp500.iloc[:1000]
+    model = arch_model(returns, mean=mean, lags=int(mean == "ar"), dist=errors)
+    theirs, ours = model.fit(disp="off", tol=1e-9), evt.fit_garch(returns, errors=errors, mean=mean)
+    assert [ours.loglik, ours.aic, ours.bic, ours.n] == pytest.approx(
+        [theirs.loglikelihood, theirs.aic, theirs.bic, theirs.nobs], abs=1e-4
+    )
+    np.testing.assert_allclose(ours.volatility, theirs.conditional_volatility.dropna(), rtol=1e-3)
+    np.testing.assert_allclose(ours.parameter_table()["se"], theirs.std_err, rtol=1e-2)
+
+
+@pytest.mark.parametrize("inverse_nu", [[], [0.2]])
+def test_the_gradient_is_the_slope_of_the_deviance(sp500, inverse_nu):
+    from evtlib.methods._numerics.variance import _free_deviance
+
+    y = 100 * sp500.to_numpy()[:200]
+    data = y[1:], np.vstack([np.ones(199), y[:-1]]), 2.0
+    point = np.array([0.1, 0.2, 0.1, 0.9, 0.15, *inverse_nu])
+    slopes = scipy.optimize.approx_fprime(point, lambda x: _free_deviance(x, *data)[0])
+    np.testing.assert_allclose(_free_deviance(point, *data)[1], slopes, atol=1e-5)
+
+
+def test_newest_day_first_gives_the_same_fit(sp500):
+    assert evt.fit_garch(sp500[::-1]).b == evt.fit_garch(sp500).b
+
+
+def test_only_a_converged_fit_displays_its_numbers(sp500, stale):
+    assert "Half-life" in evt.fit_garch(sp500)._repr_html_()
+    with pytest.warns(evt.ConvergenceWarning):
+        assert "<td>999</td><td>no</td></tr>" in evt.fit_garch(stale)._repr_html_()
