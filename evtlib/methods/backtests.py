@@ -1,16 +1,18 @@
 """Score forecasts of risk: how often they were passed, in what bunches, and by how much."""
 
 import math
-import warnings
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import DataWarning, InputError, InsufficientDataError
+from .._errors import DataWarning, InputError, InsufficientDataError, warn
 from .._results import Result
-from .._samples import Seed, Values, check_count, check_probability, sole_column
+from .._samples import Seed, Values, check_count, check_p, in_time_order, sole_column
+from .._words import listed
 from .intervals.resampling import row_numbers, simulated_p_value
 
 ZONES = ("green", "yellow", "red")
@@ -38,6 +40,15 @@ class ExceedanceTest(Result):
     n: int
     method: str
 
+    @property
+    def _HEADINGS(self) -> dict[str, str]:  # type: ignore[override]
+        counts = {"observed": "Exceedances", "expected": "Expected", "n": "Forecasts"}
+        return counts | {"statistic": self.method, "_p_value": "p-value"}
+
+    @property
+    def _p_value(self) -> float | str:
+        return "< 0.001" if self.p_value < 0.001 else self.p_value
+
 
 def kupiec_test(exceeded: Values, p: float) -> ExceedanceTest:
     r"""Test whether a value at risk was exceeded as often as it promised.
@@ -63,7 +74,7 @@ def kupiec_test(exceeded: Values, p: float) -> ExceedanceTest:
     >>> test.observed, test.expected, round(test.p_value, 3)
     (8, 2.5, 0.005)
     """
-    hits = _as_hits(exceeded, p)
+    hits = _as_hits(exceeded, p).to_numpy()
     return _result(_count_statistic(hits, p), 1, hits, p, "Kupiec")
 
 
@@ -78,7 +89,7 @@ def christoffersen_test(exceeded: Values, p: float, *, coverage: bool = True) ->
     Parameters
     ----------
     exceeded
-        True on each day that the loss was larger than the value at risk, in order of time.
+        True on each day that the loss was larger than the value at risk. Dates are put in order.
     p
         The promised probability of an exceedance.
     coverage
@@ -98,7 +109,7 @@ def christoffersen_test(exceeded: Values, p: float, *, coverage: bool = True) ->
     >>> christoffersen_test(exceeded, 0.01).p_value < 0.001
     True
     """
-    hits = _as_hits(exceeded, p)
+    hits = _as_hits(exceeded, p).to_numpy()
     counts = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).reshape(2, 2)
     if_independent = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
     statistic = _likelihood_ratio(counts, if_independent)
@@ -117,7 +128,7 @@ def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFr
     Parameters
     ----------
     exceeded
-        True on each day that the loss was larger than the value at risk, in order of time.
+        True on each day that the loss was larger than the value at risk. Dates are put in order.
     p
         The promised probability of an exceedance.
     window
@@ -142,10 +153,7 @@ def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFr
     250      4   green
     """
     window = check_count("window", window)
-    exceeded = sole_column(exceeded)
-    hits = pd.Series(
-        _as_hits(exceeded, p), exceeded.index if isinstance(exceeded, pd.Series) else None
-    )
+    hits = _as_hits(exceeded, p)
     window = min(window, len(hits))
     counts = hits.rolling(window).sum().iloc[window - 1 :].astype(int)
     # At a very small p even a clean record is above 95%, and it cannot count against a model.
@@ -154,9 +162,10 @@ def traffic_light(exceeded: Values, p: float, *, window: int = 250) -> pd.DataFr
     return pd.DataFrame({"count": counts, "zone": zones})
 
 
-def _as_hits(exceeded: Values, p: float) -> np.ndarray:
-    check_probability("p", p)
-    hits = np.asarray(sole_column(exceeded))
+def _as_hits(exceeded: Values, p: float) -> pd.Series:
+    check_p(p)
+    exceeded = sole_column(exceeded)
+    hits = np.asarray(exceeded)
     if hits.ndim != 1 or pd.isna(hits).any() or not np.isin(hits, (0, 1)).all():
         raise InputError(
             "exceeded must be one series of True and False, with none missing. "
@@ -164,7 +173,8 @@ def _as_hits(exceeded: Values, p: float) -> np.ndarray:
         )
     if len(hits) < 2:
         raise InsufficientDataError("A backtest needs at least two days. Use a longer sample.")
-    return hits.astype(int)
+    index = exceeded.index if isinstance(exceeded, pd.Series) else None
+    return in_time_order(pd.Series(hits.astype(int), index))
 
 
 def _count_statistic(hits: np.ndarray, p: float) -> float:
@@ -189,9 +199,9 @@ _RESAMPLES = 4999
 
 def backtest(
     losses: pd.Series,
-    value_at_risk: pd.DataFrame,
-    expected_shortfall: pd.DataFrame,
-    p: float,
+    value_at_risk: pd.DataFrame | pd.Series,
+    expected_shortfall: pd.DataFrame | pd.Series | float | None = None,
+    p: float | None = None,
     *,
     rng: Seed = 0,
 ) -> pd.DataFrame:
@@ -202,7 +212,9 @@ def backtest(
     losses
         What happened on each day, with losses positive.
     value_at_risk, expected_shortfall
-        The forecasts for the same days, a column a model: `rolling_forecasts`' or your own.
+        The forecasts for the same days, as positive losses: `rolling_forecasts`' or your own. Give
+        a Series for one model, or a column a model. The shortfall may be left out, as in
+        ``backtest(losses, var, 0.01)``, and its two columns of scores are then left out too.
     p
         The probability at which they were made.
     rng
@@ -243,47 +255,72 @@ def backtest(
     >>> (backtest(losses, var, var + 0.34, 0.01)["kupiec_p"] < 0.05).to_dict()
     {'right': False, 'too low': True}
     """
-    check_probability("p", p)
-    _check_forecasts(losses, value_at_risk, expected_shortfall)
-    excess = value_at_risk.rsub(losses, axis=0)
+    if p is None and isinstance(expected_shortfall, Real):
+        expected_shortfall, p = None, float(expected_shortfall)
+    if p is None:
+        raise InputError("Give the probability of the forecasts, as in p=0.01.")
+    check_p(p)
+    losses, var, shortfall = _as_forecasts(losses, value_at_risk, expected_shortfall)
+    if p < 0.5 and (negative := list(var.columns[var.median() < 0])):
+        warn(
+            f"The value at risk is mostly negative for {listed(negative)}. Losses count as "
+            "positive here: if these are returns and their quantiles, change the sign of both.",
+            DataWarning,
+        )
+
+    excess = var.rsub(losses, axis=0)
     rows = []
-    for model in value_at_risk:
+    for model in var:
         exceeded = excess[model] > 0
-        ratios = (losses / expected_shortfall[model])[exceeded].to_numpy()
-        rows.append(_exceedance_scores(exceeded, p) | _shortfall_test(ratios, rng))
-    scores = pd.DataFrame(rows, index=value_at_risk.columns)
+        rows.append(_exceedance_scores(exceeded, p))
+        if shortfall is not None:
+            rows[-1] |= _shortfall_test((losses / shortfall[model])[exceeded].to_numpy(), rng)
+    scores = pd.DataFrame(rows, index=var.columns)
 
     daily = excess * ((excess > 0) - p)
     best = daily[daily.mean().idxmin()]
     scores["quantile_loss"] = daily.mean()
     scores["quantile_loss_p"] = [_zero_mean_p((daily[model] - best).to_numpy()) for model in daily]
-    if untested := list(scores.index[scores["shortfall_p"].isna()]):
-        warnings.warn(
-            f"At p = {p:g} the shortfall test was left out for {', '.join(map(str, untested))}: it "
-            f"needs {_FEWEST_EXCEEDANCES} exceedances of different sizes. Use a larger p or a "
-            "longer sample.",
+    if shortfall is not None and (untested := list(scores.index[scores["shortfall_p"].isna()])):
+        warn(
+            f"At p = {p:g} the shortfall test was left out for {listed(untested)}: it needs "
+            f"{_FEWEST_EXCEEDANCES} exceedances of different sizes. Use a larger p or a longer "
+            "sample.",
             DataWarning,
-            stacklevel=2,
         )
     return scores
 
 
-def _check_forecasts(losses: pd.Series, var: pd.DataFrame, shortfall: pd.DataFrame) -> None:
-    if not (
-        isinstance(losses, pd.Series)
-        and isinstance(var, pd.DataFrame)
-        and isinstance(shortfall, pd.DataFrame)
-    ):
+def _as_forecasts(
+    losses: Any, var: Any, shortfall: Any
+) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame | None]:
+    """Return the losses and a table of each forecast, on the same days in order of time."""
+    losses = sole_column(losses)
+    if isinstance(var, pd.Series):
+        var = var.to_frame("model" if var.name is None else var.name)
+    if isinstance(var, pd.DataFrame) and isinstance(shortfall, pd.Series):
+        shortfall = pd.DataFrame(dict.fromkeys(var.columns[:1], shortfall))
+    tables = [var] if shortfall is None else [var, shortfall]
+    if not (isinstance(losses, pd.Series) and all(isinstance(t, pd.DataFrame) for t in tables)):
         raise InputError(
-            "Give the losses as a Series and each forecast as a DataFrame, a column a model. "
-            "For one model, use .to_frame(name)."
+            "Give the losses as a pandas Series, and each forecast as a Series or as a DataFrame "
+            "with a column a model."
         )
-    if not (losses.index.equals(var.index) and losses.index.equals(shortfall.index)):
-        raise InputError("The losses and forecasts must cover the same days. Cut them to match.")
-    if var.columns.empty or not (var.columns.is_unique and var.columns.equals(shortfall.columns)):
+    losses, tables = in_time_order(losses), [in_time_order(table) for table in tables]
+    cure = "Keep the days that have both: var = var.dropna(), then losses.loc[var.index]."
+    if not all(losses.index.equals(table.index) for table in tables):
+        raise InputError(f"The losses and forecasts must cover the same days. {cure}")
+    if var.columns.empty or not (var.columns.is_unique and var.columns.equals(tables[-1].columns)):
         raise InputError("Both forecasts need the same columns, one for each model.")
-    if not all(np.isfinite(part.to_numpy(dtype=float)).all() for part in (losses, var, shortfall)):
-        raise InputError("Some losses or forecasts are missing or infinite. Drop those days.")
+    if not all(np.isfinite(part.to_numpy(dtype=float)).all() for part in (losses, *tables)):
+        raise InputError(f"Some losses or forecasts are missing or infinite. {cure}")
+    if shortfall is None:
+        return losses, tables[0], None
+    _check_shortfall(*tables)
+    return losses, tables[0], tables[1]
+
+
+def _check_shortfall(var: pd.DataFrame, shortfall: pd.DataFrame) -> None:
     below = (shortfall < var) & ~np.isclose(shortfall, var, rtol=1e-9, atol=0)
     if below.any(axis=None):
         raise InputError(

@@ -1,12 +1,17 @@
 """Pictures of rolling forecasts and of how they fared."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from .._errors import InputError
+from .._samples import in_time_order
 from ..methods.backtests import traffic_light
 from ._style import BLUE, COLOURS, GREY, axes, percent_axis, plain
 
@@ -29,7 +34,7 @@ def forecast_paths(
     """
     if losses.empty or not losses.index.isin(value_at_risk.index).all():
         raise InputError("Give at least one loss, and a value at risk for the day of each.")
-    ax = axes(ax)
+    ax, losses = axes(ax), in_time_order(losses)
     width = float(np.clip(350 / len(losses), 0.5, 2))
     ax.vlines(losses.index, 0, losses.clip(lower=0), color=GREY, linewidth=width, label="Loss")
     for i, (model, path) in enumerate(value_at_risk.loc[losses.index].items()):
@@ -38,7 +43,7 @@ def forecast_paths(
     ax.set(ylabel="Loss", ylim=(0, None))
     percent_axis(ax)
     _time_axis(ax, losses.index)
-    ax.legend(loc="upper left")
+    _legend_above(ax, *ax.get_legend_handles_labels())
     return ax
 
 
@@ -59,7 +64,9 @@ def exceedances(exceeded: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def traffic_lights(exceeded: pd.DataFrame, p: float, *, ax: Axes | None = None) -> Axes:
+def traffic_lights(
+    exceeded: pd.DataFrame, p: float, *, window: int = 250, ax: Axes | None = None
+) -> Axes:
     """Colour each model's days by the zone that `evtlib.traffic_light` gives them.
 
     Parameters
@@ -68,20 +75,28 @@ def traffic_lights(exceeded: pd.DataFrame, p: float, *, ax: Axes | None = None) 
         True on the days of exceedance, a column a model.
     p
         The promised probability of an exceedance.
+    window
+        The days counted. The picture starts when the first count is complete. A record no longer
+        than this has one count, whose colour fills it.
     """
-    ax = axes(ax)
+    ax, exceeded = axes(ax), in_time_order(exceeded)
+    days = exceeded.index[window - 1 :] if len(exceeded) > window else exceeded.index
     for row, (_, hits) in enumerate(exceeded.items()):
-        zones = traffic_light(hits, p)["zone"]
+        zones = traffic_light(hits, p, window=window)["zone"]
         starts = zones[zones != zones.shift()]
-        ends = [*starts.index[1:], zones.index[-1]]
-        for (start, zone), end in zip(starts.items(), ends, strict=True):
+        edges = [days[0], *starts.index[1:], days[-1]]
+        for zone, (start, end) in zip(starts, pairwise(edges), strict=True):
             colour = _ZONE_COLOURS[zone]
             ax.fill_between(pd.Index([start, end]), row - 0.38, row + 0.38, color=colour, lw=0)
     _model_rows(ax, [plain(model) for model in exceeded])
-    _time_axis(ax, exceeded.index)
-    patches = [Patch(color=colour, label=zone.title()) for zone, colour in _ZONE_COLOURS.items()]
-    ax.legend(handles=patches, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    _time_axis(ax, days)
+    patches = [Patch(color=colour) for colour in _ZONE_COLOURS.values()]
+    _legend_above(ax, patches, [zone.title() for zone in _ZONE_COLOURS])
     return ax
+
+
+def _legend_above(ax: Axes, handles: Sequence[Artist], labels: list[str]) -> None:
+    ax.legend(handles, labels, ncols=3, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
 
 
 def _model_rows(ax: Axes, labels: list[str]) -> None:
@@ -93,7 +108,7 @@ def _model_rows(ax: Axes, labels: list[str]) -> None:
 
 def _time_axis(ax: Axes, index: pd.Index) -> None:
     if len(index) > 1:
-        ax.set_xlim(index[0], index[-1])
+        ax.set_xlim(index.min(), index.max())
     if isinstance(index, pd.DatetimeIndex):
         locator = dates.AutoDateLocator(minticks=4, maxticks=11)
         ax.xaxis.set_major_locator(locator)

@@ -132,5 +132,5 @@ def autocorrelations(returns: Values, *, lags: int = 60, ax: Axes | None = None)
     ax.plot(steps, acf(series.abs(), nlags=lags)[1:], "s-", color=RED, ms=3, lw=0.8, label="Size")
     ax.plot(steps, acf(series, nlags=lags)[1:], "o-", color=BLUE, ms=3, lw=0.8, label="Signed")
     ax.set(xlabel="Lag", ylabel="Autocorrelation", xlim=(0, lags + 1))
-    ax.legend(loc="upper right", ncols=2)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
     return ax

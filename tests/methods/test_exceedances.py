@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import evtlib as evt
@@ -50,3 +51,17 @@ def test_a_short_clean_record_is_green():
     assert evt.traffic_light([False] * 40, 0.0001).to_dict("records") == [
         {"count": 0, "zone": "green"}
     ]
+
+
+@pytest.mark.parametrize("test", [evt.kupiec_test, evt.christoffersen_test, evt.traffic_light])
+def test_a_confidence_level_is_not_taken_for_p_in_silence(test):
+    with pytest.warns(evt.EvtWarning, match=r"use p = 0\.01"):
+        test([True] * 30 + [False] * 220, 0.99)
+
+
+def test_dates_are_put_in_order():
+    exceeded = pd.Series(False, pd.bdate_range("2020", periods=400))
+    exceeded.iloc[300:306] = True
+    shuffled = exceeded.sample(frac=1, random_state=0)
+    assert evt.christoffersen_test(shuffled, 0.01) == evt.christoffersen_test(exceeded, 0.01)
+    assert evt.traffic_light(shuffled, 0.01).equals(evt.traffic_light(exceeded, 0.01))

@@ -61,7 +61,7 @@ def test_units_change_only_the_quantile_loss(simulated):
 def test_refusals_name_the_cause(simulated):
     losses, var, shortfall = simulated
     for arguments, cause in [
-        ((losses, var["right"], shortfall["right"]), "to_frame"),
+        ((losses, var.to_numpy(), shortfall), "a column a model"),
         ((losses.iloc[1:], var, shortfall), "same days"),
         ((losses, var, shortfall[["low"]]), "same columns"),
         ((losses, var.shift(), shortfall), "missing"),
@@ -70,3 +70,30 @@ def test_refusals_name_the_cause(simulated):
     ]:
         with pytest.raises(evt.InputError, match=cause):
             evt.backtest(*arguments, P)
+
+
+def test_one_series_of_value_at_risk_is_enough(simulated):
+    losses, var, shortfall = simulated
+    whole = evt.backtest(losses, var[["low"]], shortfall[["low"]], P)
+    assert evt.backtest(losses, var["low"], shortfall["low"].rename("es"), P).equals(whole)
+    rest = whole.drop(columns=["shortfall_ratio", "shortfall_p"])
+    assert evt.backtest(losses, var["low"], P).equals(rest)
+    assert evt.backtest(losses, var["low"], p=P).equals(rest)
+    with pytest.raises(evt.InputError, match="Give the probability"):
+        evt.backtest(losses, var)
+
+
+def test_dates_may_come_in_any_order(simulated):
+    losses, var = (
+        part.set_axis(pd.date_range("1990", periods=len(part))) for part in simulated[:2]
+    )
+    scores = evt.backtest(losses.sample(frac=1, random_state=0), var[::-1], P)
+    assert scores.equals(evt.backtest(losses, var, P))
+
+
+def test_a_confidence_level_or_a_negative_value_at_risk_warns(simulated):
+    losses, var, _ = simulated
+    with pytest.warns(evt.EvtWarning, match=r"use p = 0\.05"):
+        evt.backtest(losses, var["right"], 1 - P)
+    with pytest.warns(evt.DataWarning, match="change the sign of both"):
+        evt.backtest(-losses, -var["right"], P)

@@ -34,3 +34,7 @@ def test_refusals_name_the_cause(dow):
         evt.serial_tests([1.0, -1.0] * 50)
     with pytest.raises(evt.InputError, match="lags"):
         evt.serial_tests(dow, lags=0)
+
+
+def test_dates_are_put_in_order(dow):
+    assert evt.serial_tests(dow.sample(frac=1, random_state=0)).equals(evt.serial_tests(dow))

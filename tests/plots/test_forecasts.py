@@ -32,3 +32,17 @@ def test_paths_cover_only_the_days_of_the_losses():
     assert len(plots.forecast_paths(losses.iloc[:50], var).lines[0].get_xdata()) == 50
     with pytest.raises(evt.InputError, match="day of each"):
         plots.forecast_paths(losses, var.iloc[:50])
+
+
+@pytest.mark.parametrize(("days", "window"), [(150, 250), (250, 250), (260, 250), (150, 75)])
+def test_colour_fills_the_traffic_light_however_short_the_record(exceeded, days, window):
+    ax = plots.traffic_lights(exceeded.iloc[:days, :1], 0.01, window=window)
+    painted = ax.collections[0].get_paths()[0].get_extents()
+    assert painted.width > 0
+    assert (painted.x0, painted.x1) == ax.get_xlim()
+
+
+def test_the_legend_stands_clear_of_the_paths():
+    ax = plots.forecast_paths(pd.Series(0.01, DAYS), pd.DataFrame({"model": 0.02}, index=DAYS))
+    ax.figure.canvas.draw()
+    assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
