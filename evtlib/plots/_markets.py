@@ -16,7 +16,7 @@ from ._style import COLOURS, GREY, ORANGE, SKY, log_axis, percent_axis, plain
 
 _LEVEL = 0.05
 _STRONGEST_Z = 4
-_MOST_NUMBERED = 14  # markets; beyond this a cell is too small for its number
+_MOST_NUMBERED = 12  # markets; beyond this a cell is too small for its number
 _SHADES = LinearSegmentedColormap.from_list("z", [ORANGE, "#f7f7f7", SKY])
 
 
@@ -62,8 +62,7 @@ def forest(
             "There is no estimate to draw. Give at least one that is finite, and positive if the "
             "axis is logarithmic."
         )
-    if ax is None:
-        ax = plt.subplots(figsize=(7.5, max(2.2, 1.2 + rows * (0.1 + 0.1 * groups))))[1]
+    ax = ax or _axes_of_height(max(2.2, 1.2 + rows * (0.15 + 0.08 * groups)))
     left, right = _limits(np.append(numbers[drawable], [] if reference is None else reference), log)
 
     looks = zip(cycle(COLOURS), cycle("osD^v"))
@@ -83,7 +82,7 @@ def forest(
 
     ax.set_yticks(range(rows), [plain(name) for name in frame.index])
     ax.set(xlim=(left, right), ylim=(rows - 0.5, -0.5))
-    ax.tick_params(axis="y", length=0, labelsize=9 if rows > 20 else None)
+    ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
     if log:
         log_axis(ax, "x", percent=percent)
@@ -116,6 +115,8 @@ def pair_tests(pairs: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['dax', 'cac']
     """
+    import seaborn as sns
+
     needed = {"first", "second", "z", "p_value", "holm_p_value"}
     if not isinstance(pairs, pd.DataFrame) or pairs.empty or not needed <= set(pairs.columns):
         raise InputError("pairs must be the table of tests that evtlib.compare_tails returns.")
@@ -123,42 +124,48 @@ def pair_tests(pairs: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     first, second = names.get_indexer(pairs["first"]), names.get_indexer(pairs["second"])
     # Each pair goes below the diagonal, where the first name needs no row and the last no column.
     rows, columns = np.maximum(first, second) - 1, np.minimum(first, second)
-    z = pairs["z"].to_numpy() * np.sign(first - second)
     size = len(names) - 1
     cells = np.full((size, size), np.nan)
-    cells[rows, columns] = z
+    cells[rows, columns] = pairs["z"].to_numpy() * np.sign(first - second)
 
-    if ax is None:
-        ax = plt.subplots(figsize=(7.5, min(7.5, 3 + 0.25 * size)))[1]
-    edges = np.arange(size + 1) - 0.5
-    mesh = ax.pcolormesh(edges, edges, cells, cmap=_SHADES, vmin=-_STRONGEST_Z, vmax=_STRONGEST_Z)
+    ax = ax or _axes_of_height(min(7.5, 2.2 + 0.3 * size))
     numbered = len(names) <= _MOST_NUMBERED
-    if numbered:
-        mesh.set(edgecolor="white", linewidth=1)
-        for row, column, value in zip(rows, columns, z, strict=True):
-            text = f"{value:z.1f}".replace("-", "−")
-            ax.text(column, row + 0.15, text, ha="center", va="center", fontsize=8.5)
-    else:
-        scale = ax.inset_axes((0.62, 0.84, 0.34, 0.025))
-        ax.figure.colorbar(mesh, scale, orientation="horizontal", extend="both", label="z")
+    sns.heatmap(
+        cells,
+        cmap=_SHADES,
+        vmin=-_STRONGEST_Z,
+        vmax=_STRONGEST_Z,
+        annot=numbered,
+        fmt="z.1f",
+        annot_kws={"color": "black", "size": "medium" if size < 9 else "small"},
+        linewidths=numbered,
+        cbar=not numbered,
+        cbar_kws={"label": "z", "extend": "both", "shrink": 0.5},
+        xticklabels=False,
+        yticklabels=False,
+        ax=ax,
+    )
 
     after_holm = pairs["holm_p_value"].to_numpy() < _LEVEL
     alone = (pairs["p_value"].to_numpy() < _LEVEL) & ~after_holm
+    x, y = columns + 0.5 + 0.38 * numbered, rows + 0.5 - 0.28 * numbered
     for chosen, fill, label in ((alone, "none", "p < 5%"), (after_holm, "black", "and after Holm")):
-        heights = rows[chosen] - 0.25 * numbered
-        ax.plot(columns[chosen], heights, "o", color="black", mfc=fill, ms=4, mew=0.8, label=label)
+        ax.plot(x[chosen], y[chosen], "o", color="black", mfc=fill, ms=5, mew=0.9, label=label)
     ax.legend(loc="upper right", handletextpad=0, borderaxespad=0)
 
-    labels = [plain(name, 18) for name in names]
-    font = 9 if len(names) <= 30 else 7
-    ax.set_xticks(range(size), labels[:-1], rotation=90, fontsize=font)
-    ax.set_yticks(range(size), labels[1:], fontsize=font)
+    labels, centres = [plain(name, 18) for name in names], np.arange(size) + 0.5
+    font = 7 if len(names) > 24 else "medium"
+    ax.set_xticks(centres, labels[:-1], rotation=90, fontsize=font)
+    ax.set_yticks(centres, labels[1:], rotation=0, fontsize=font)
     # A small map keeps room for its legend.
-    ax.set(xlim=(-0.5, max(size, 4) - 0.5), ylim=(size - 0.5, -0.5))
+    ax.set_xlim(0, max(size, 4))
     ax.tick_params(length=0)
     ax.grid(False)
-    ax.spines[:].set_visible(False)
     return ax
+
+
+def _axes_of_height(inches: float) -> Axes:
+    return plt.subplots(figsize=(plt.rcParams["figure.figsize"][0], inches))[1]
 
 
 def _ends(cell: object) -> tuple[float, float, float]:

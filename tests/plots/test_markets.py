@@ -77,9 +77,9 @@ def test_heat_map_marks_pairs_with_and_without_holms_correction():
     )
     ax = plots.pair_tests(pairs)
     rings, dots = ax.lines
-    assert rings.get_xydata().round().tolist() == [[0, 1]]
-    assert dots.get_xydata().round().tolist() == [[1, 1]]
-    assert [text.get_text() for text in ax.texts] == ["−0.5", "−2.1", "3.0"]
+    assert np.floor(rings.get_xydata()).tolist() == [[0, 1]]
+    assert np.floor(dots.get_xydata()).tolist() == [[1, 1]]
+    assert [text.get_text() for text in ax.texts] == ["-0.5", "-2.1", "3.0"]
 
 
 def test_heat_map_of_fifty_markets_is_legible():
