@@ -14,6 +14,8 @@ import pandas as pd
 
 from ._errors import InputError
 
+ABOVE_ALL = ">100%"
+
 
 class Result:
     """The base of the frozen dataclasses that estimators return."""
@@ -130,8 +132,15 @@ class Estimate(Result):
         return f"{text} [{format_number(self.low, spec)}, {format_number(self.high, spec)}]"
 
     def __str__(self) -> str:
-        value, low, high = (_shown(x, self._percent) for x in (self.value, self.low, self.high))
-        return value if self.low is None or self.high is None else f"{value} [{low}, {high}]"
+        value, *ends = self._texts()
+        return f"{value} [{', '.join(ends)}]" if ends else value
+
+    def _texts(self) -> list[str]:
+        value = _shown(self.value, self._percent)
+        if self.low is None or self.high is None:
+            return [value]
+        high = ABOVE_ALL if self._percent and runs_off(self) else _shown(self.high, self._percent)
+        return [value, _shown(self.low, self._percent), high]
 
     def __mul__(self, factor: float) -> "Estimate":
         if not isinstance(factor, Real):
@@ -150,11 +159,17 @@ class Estimate(Result):
     __rmul__ = __mul__
 
     def _repr_html_(self) -> str:
-        cells = {self._name: _shown(self.value, self._percent)}
-        if self.low is not None and self.high is not None:
+        value, *ends = self._texts()
+        cells = {self._name: value}
+        if ends:
             level = f"{100 * self.confidence:g}% interval" if self.confidence else "Interval"
-            cells[level] = " to ".join(_shown(end, self._percent) for end in (self.low, self.high))
+            cells[level] = " to ".join(ends)
         return _small_table(cells | ({"Method": self.method} if self.method else {}), self.note)
+
+
+def runs_off(estimate: Estimate) -> bool:
+    """Say whether a share's upper end is past 100%, where its digits tell a reader nothing."""
+    return estimate.high is not None and estimate.value < 1 < estimate.high < math.inf
 
 
 def labelled(estimate: Estimate, name: str, *, percent: bool = False) -> Estimate:

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
-from .._results import Estimate, format_number
+from .._results import ABOVE_ALL, Estimate, format_number, runs_off
 
 NO_BREAK_SPACE = "\u00a0"
 
@@ -34,8 +34,11 @@ def long_date(date: pd.Timestamp) -> str:
 def cell_text(value: object, spec: str | None) -> str:
     """Write one cell of a table. The format ``"p"`` is for p-values."""
     if isinstance(value, Estimate):
+        text = format(value, spec or ".2f")
+        if "%" in text and runs_off(value):
+            text = f"{text.rpartition(' ')[0]} {ABOVE_ALL}]"
         # A narrow column may break before the interval, but not inside it.
-        return _typeset(format(value, spec or ".2f").replace(", ", "," + NO_BREAK_SPACE))
+        return _typeset(text.replace(", ", "," + NO_BREAK_SPACE))
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if pd.api.types.is_scalar(value) and pd.isna(value):

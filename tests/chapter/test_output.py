@@ -56,6 +56,7 @@ def test_an_explorer_carries_its_values_as_data(shown):
         (np.nan, None, "–"),
         (np.True_, None, "yes"),
         (evt.Estimate(0.1, 0.05, np.inf), ".0%", "10% [5%, ∞]"),
+        (evt.Estimate(0.4, 0.2, 21.74), ".0%", "40% [20%, >100%]"),
     ],
 )
 def test_cell_text(value, spec, text):
