@@ -365,6 +365,8 @@ class GpdFit(LikelihoodFit):
         estimate = self._level(self.threshold, height, method, confidence, shortfall_interval)
         if self.xi >= 1:
             return replace(estimate, note="With xi of 1 or more the tail has no finite mean.")
+        if interval == "dependent":
+            estimate = replace(estimate, high=min(estimate.high or 0, self._most(p, confidence)))
         return self._raised(estimate, interval, HillFit.expected_shortfall, p)
 
     @risk_measure("Probability", is_loss=False)
@@ -424,6 +426,18 @@ class GpdFit(LikelihoodFit):
         # Hill's bias grows quickly past 5% of the sample. Its threshold must also be positive.
         k = min(self.k - (self.threshold == 0), max(self.n // 20, FEWEST_PEAKS))
         return fit_hill(as_levels(self._values), "upper", k=k, rng=self._seed)
+
+    def _most(self, p: float, confidence: float) -> float:
+        """Return the shortfall with both the value at risk and xi at their upper ends.
+
+        Blocks widen a profile alike in every direction. The doubt about the rate of peaks can then
+        carry xi to 1, and the shortfall to infinity, when xi's own interval stops well short.
+        """
+        var = self.value_at_risk(p, interval="blocks", confidence=confidence).high
+        xi = self.interval("xi", interval="blocks", confidence=confidence).high
+        if xi is None or xi >= 1:
+            return math.inf
+        return (var + self.sigma - xi * self.threshold) / (1 - xi)
 
     def _raised(
         self, estimate: Estimate, interval: Interval, measure: Callable[..., Estimate], at: float

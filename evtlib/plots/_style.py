@@ -18,8 +18,8 @@ STYLE = {
     "figure.figsize": (7.5, 3.8),
     "figure.constrained_layout.use": True,
     "figure.facecolor": "white",
-    "font.size": 10.5,
-    "axes.titlesize": 11,
+    "font.size": 11,
+    "axes.titlesize": 11.5,
     "axes.titlelocation": "left",
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -28,7 +28,7 @@ STYLE = {
     "axes.axisbelow": True,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
-    "legend.fontsize": 9.5,
+    "legend.fontsize": 10.5,
     "lines.linewidth": 1.6,
 }
 

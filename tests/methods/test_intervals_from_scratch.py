@@ -156,7 +156,6 @@ def test_the_gpds_dependent_interval_reaches_hills_only_where_peaks_cluster(dow)
     gpd, hill = evt.fit_gpd(calm), evt.fit_hill(calm, k=len(calm) // 20)
     for measure, at in [
         ("value_at_risk", P),
-        ("expected_shortfall", P),
         ("loss_probability", 0.03),
     ]:
         blocks, found = (getattr(gpd, measure)(at, interval=way) for way in ("blocks", "dependent"))
@@ -166,3 +165,11 @@ def test_the_gpds_dependent_interval_reaches_hills_only_where_peaks_cluster(dow)
     assert normal.value_at_risk(P, interval="dependent") == normal.value_at_risk(
         P, interval="blocks"
     )
+
+
+def test_the_gpds_dependent_shortfall_is_bounded_where_its_shape_is(dow):
+    fit = evt.fit_gpd(dow)
+    var, xi = fit.value_at_risk(0.01, interval="blocks").high, fit.interval(interval="blocks").high
+    beyond = stats.genpareto(xi, var, fit.sigma + xi * (var - fit.threshold))
+    assert fit.expected_shortfall(0.01, interval="blocks").high == np.inf
+    assert fit.expected_shortfall(0.01, interval="dependent").high == pytest.approx(beyond.mean())

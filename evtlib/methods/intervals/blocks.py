@@ -1,6 +1,6 @@
 """How a sample is cut into blocks of time, so that volatility clusters stay whole.
 
-There are three rules, because there are three jobs. Each says why it differs from the others.
+There is a rule for each job, and each says why it differs from the others.
 """
 
 import math
@@ -14,6 +14,10 @@ INTERVAL_BLOCKS = 5
 # For a test of equal tails, which also needs power. With five blocks it has little, and with many
 # more than eight it rejects too often under persistent volatility.
 TEST_BLOCKS = 8
+
+# For the predictive method's doubt about the level of volatility. A floor under their spread does
+# the work of Student's t, and eight measure that spread better than five.
+LEVEL_BLOCKS = 8
 
 
 def run_length(rows: int) -> int:
