@@ -141,14 +141,12 @@ def test_the_gevs_block_interval_is_the_profile_widened_by_the_sandwich(dow):
     fit = evt.fit_gev(maxima)
 
     def log_likelihoods(params):
-        level, xi, sigma = params[0], params[1], np.exp(params[2])
-        mu = level - sigma * stats.genextreme.isf(1 / 20, -xi)
+        level, xi, mu = params
+        sigma = (level - mu) / stats.genextreme.isf(1 / 20, -xi)
         return stats.genextreme.logpdf(maxima, -xi, mu, sigma).reshape(5, -1).sum(1)
 
     found = fit.return_level(20, interval="dependent")
-    check_widened_profile(
-        found, log_likelihoods, np.array([found.value, fit.xi, np.log(fit.sigma)])
-    )
+    check_widened_profile(found, log_likelihoods, np.array([found.value, fit.xi, fit.mu]))
 
 
 def test_the_gpds_dependent_interval_reaches_hills_only_where_peaks_cluster(dow):
