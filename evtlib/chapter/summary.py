@@ -9,6 +9,8 @@ from .._samples import check_choice, check_positive
 from ._output import figure, note, say, show_html, table
 from ._study import Study
 
+__all__ = ["SummaryPage"]
+
 
 class SummaryPage:
     """The figures to plan with for a study's main series, in words, tables and charts.

@@ -236,6 +236,8 @@ def test_a_fit_that_the_data_contradicts_is_named(run):
     assert status == 0
     assert "The data contradicts the value at risk at 1% (0 against 20)" in words(out)
     assert "0 (too few)" in out
+    assert "thinner" in out
+    assert "shape_sd" not in out  # the command has no such option
 
 
 def test_a_short_sample_says_what_it_cannot_give_and_gives_the_rest(run, report, prices):

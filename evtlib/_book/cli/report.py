@@ -114,9 +114,8 @@ def _report(arguments: argparse.Namespace) -> Report:
             summarise(returns, name, method=arguments.method, value=worth, weights=weights)
         )
     if all(isinstance(m.outcome, str) for summary in summaries for m in summary.measures):
-        raise InsufficientDataError(
-            f"No measure can be estimated for {quote(names[0])}. {summaries[0].measures[0].outcome}"
-        )
+        reason = summaries[0].find("value_at_risk").outcome
+        raise InsufficientDataError(f"No measure can be estimated for {quote(names[0])}. {reason}")
     fits = len(summaries) <= _MOST_IN_FULL or arguments.method == "hill"
     in_full = summaries[:1] if asked else summaries if fits else []
     return Report(summaries, in_full, reading, doubts)

@@ -1,6 +1,7 @@
 """The one calculation behind every form of the summary."""
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..._errors import ConvergenceWarning, EvtWarning
+from ..._errors import ConvergenceWarning, EvtWarning, ModelWarning
 from ..._results import Estimate
 from ...methods.baselines import (
     historical_expected_shortfall,
@@ -50,6 +51,8 @@ TOO_RARE = (
     "cannot speak of it."
 )
 _FEWEST_BAD_PERIODS = 5
+# A sentence that names a keyword argument, which the reader of a summary cannot give.
+_ADVICE_FOR_PYTHON = re.compile(r"(?<=\.) [^.]*\w=.*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +103,8 @@ def summarise(
     for warning in caught:
         if not issubclass(warning.category, EvtWarning):
             warnings.warn(warning.message, stacklevel=2)
-        elif str(warning.message) not in summary.doubts:
-            summary.doubts.append(str(warning.message))
+        elif (doubt := _ADVICE_FOR_PYTHON.sub("", str(warning.message))) not in summary.doubts:
+            summary.doubts.append(doubt)
     if weights and name == PORTFOLIO:
         summary = replace(summary, weights=weights, bad_periods=_bad_periods(returns, weights))
     return replace(summary, value=value)
@@ -110,17 +113,23 @@ def summarise(
 def _summarise(name: str, returns: pd.Series, method: Method) -> Summary:
     per_year = observations_per_year(returns) if len(returns) > 1 else 0.0
     papers = Papers(returns)
+    with_losses = returns if returns.min() < 0 else "The sample holds no loss. Use a longer one."
+    with warnings.catch_warnings():
+        if method == "hill":  # doubts about a rival are no doubts about these figures
+            warnings.simplefilter("ignore", ModelWarning)
+        predictive = attempt(fit_predictive, with_losses)
     if method == "hill":
         source = _Source(returns, per_year, papers.fit, papers.estimate, math.inf)
         notes = list(papers.describe_tail())
         levels = list(block_levels(returns, per_year, YEARS, notes))
     else:
-        fit = attempt(fit_predictive, returns)
-        source = _Source(returns, per_year, fit, partial(attempt, _ask, fit), FURTHEST)
-        notes = [] if isinstance(fit, str) else [_describe(fit)]
-        levels = [source.return_level(years) for years in YEARS]
-    tomorrow, past_forecasts = _tomorrow(returns)
-    # Programs may count on the order of all but the last group.
+        source = _Source(
+            returns, per_year, predictive, partial(attempt, _ask, predictive), FURTHEST
+        )
+        notes = [] if isinstance(predictive, str) else [_describe(predictive)]
+        levels = [source.return_level(years) for years in YEARS if years * per_year >= 2]
+    tomorrow, past_forecasts = _tomorrow(with_losses)
+    # Programs may count on the order as far as the return levels.
     measures = [
         *papers.shapes(),
         *(source.value_at_risk(p) for p in PROBABILITIES),
@@ -133,7 +142,7 @@ def _summarise(name: str, returns: pd.Series, method: Method) -> Summary:
     ]
     if method == "predictive" and period_name(per_year) == "day":
         measures += source.ten_days()
-    methods = _other_methods(source, papers, method)
+    methods = _other_methods(source, papers, predictive)
     return Summary(
         name,
         returns,
@@ -172,12 +181,11 @@ class _Source:
     horizon: int = 1
 
     def value_at_risk(self, p: float) -> Measure:
-        return self.level("value_at_risk", {"p": p}, self._within_reach("value_at_risk", p), p)
+        return self.level("value_at_risk", {"p": p}, self._at("value_at_risk", p), p)
 
     def return_level(self, years: int) -> Measure:
-        p = 1 / (years * self.per_year) if self.per_year else 0.0
-        outcome = self.estimate("return_level", years) if self.reaches(p) else TOO_RARE
-        return self.level("return_level", {"years": years}, outcome, p)
+        p = 1 / (years * self.per_year)
+        return self.level("return_level", {"years": years}, self._at("value_at_risk", p), p)
 
     def level(self, name: str, at: dict[str, float], outcome: Estimate | str, p: float) -> Measure:
         if isinstance(outcome, str):
@@ -185,7 +193,7 @@ class _Source:
         return Measure(name, at, outcome, level_share(outcome), self._check(outcome.value, p))
 
     def expected_shortfall(self, p: float) -> Measure:
-        outcome = self._within_reach("expected_shortfall", p)
+        outcome = self._at("expected_shortfall", p)
         measure = Measure("expected_shortfall", {"p": p}, outcome)
         if isinstance(outcome, str):
             return measure
@@ -217,7 +225,7 @@ class _Source:
     def _options(self) -> dict[str, int]:
         return {"horizon": self.horizon} if self.horizon > 1 else {}
 
-    def _within_reach(self, measure: str, p: float) -> Estimate | str:
+    def _at(self, measure: str, p: float) -> Estimate | str:
         if isinstance(self.fit, str) or self.reaches(p):
             return self.estimate(measure, p, **self._options)
         return TOO_RARE
@@ -231,14 +239,13 @@ class _Source:
         return count_check(losses.reshape(-1, self.horizon).sum(axis=1), level, p)
 
 
-def _other_methods(source: _Source, papers: Papers, method: Method) -> dict[str, list[Measure]]:
+def _other_methods(source: _Source, papers: Papers, predictive: Any) -> dict[str, list[Measure]]:
     def fitted(fit: Any) -> Callable[[float], Any]:
         return lambda p: attempt(_ask, fit, "value_at_risk", p, interval=None)
 
     def plain(function: Callable[..., float]) -> Callable[[float], Any]:
         return lambda p: attempt(Estimate, attempt(function, source.returns, p))
 
-    predictive = source.fit if method == "predictive" else attempt(fit_predictive, source.returns)
     rules = {
         "Predictive": fitted(predictive),
         "Hill": fitted(papers.hill),
@@ -255,7 +262,7 @@ def _other_methods(source: _Source, papers: Papers, method: Method) -> dict[str,
     }
 
 
-def _tomorrow(returns: pd.Series) -> tuple[list[Measure], pd.Series | None]:
+def _tomorrow(returns: pd.Series | str) -> tuple[list[Measure], pd.Series | None]:
     p = PROBABILITIES[0]
     names, at = ("next_value_at_risk", "next_expected_shortfall"), {"p": p}
     forecast = attempt(next_forecast, returns, p)

@@ -47,6 +47,11 @@ class Chart:
 Block: TypeAlias = str | Cards | Caution | Table | Chart
 
 _MOST_HOLDINGS = 10
+_TEN_DAY_RULE = (
+    "The ten-day figures are scaled from the daily ones, by a rule that was checked on later "
+    "years. They are not Basel capital figures."
+)
+_VERDICTS = {"too many": ("too often", "too low"), "too few": ("too seldom", "too high")}
 _LABELS = {
     "tail_index": "Tail index, alpha",
     "gpd_shape": "Shape of the GPD, xi",
@@ -95,16 +100,17 @@ def answer(summary: Summary) -> Iterator[Block]:
         )
     if returns.min() < 0:
         sentences.append(
-            f"The worst in the sample was the {period} {'of' if period == 'day' else 'to'} "
-            f"{_date(returns.idxmin())}, which cost {money(-math.expm1(returns.min()))}."
+            f"The worst {period} in the sample {'was' if period == 'day' else 'ran to'} "
+            f"{_date(returns.idxmin())}, and cost {money(-math.expm1(returns.min()))}."
         )
     yield " ".join(sentences)
 
     if coming.share and summary.past_forecasts is not None:
         rank = (summary.past_forecasts < log_loss(coming.share.value)).mean()
-        mood = "lower than" if rank < 1 / 3 else "higher than" if rank > 2 / 3 else "much as"
+        mood = f"{'lower' if rank < 0.5 else 'higher'} than {on} most {period}s"
+        mood = "middling" if 1 / 3 <= rank <= 2 / 3 else mood
         yield (
-            f"When the data ends, on {_date(returns.index[-1])}, the risk is {mood} usual: the "
+            f"When the data ends, on {_date(returns.index[-1])}, the risk is {mood}: the "
             f"next {period} has one chance in 100 of losing more than {money(coming.share.value)}."
         )
     if summary.weights:
@@ -112,6 +118,8 @@ def answer(summary: Summary) -> Iterator[Block]:
         held = (f"{name} ({_round(abs(w))}{' short' * (w < 0)})" for name, w in largest if w)
         worth = f"is worth {_value(summary)} and " if summary.value else ""
         yield f"The portfolio {worth}holds {listed(held)}."
+    if summary.method == "hill":
+        yield "The long-run figures on this page come from the papers' methods (--method hill)."
     yield from map(Caution, _doubts(summary))
 
 
@@ -126,8 +134,7 @@ def long_run(summary: Summary) -> Iterator[Block]:
         yield (
             f"These figures are for a {period} picked at random in the years ahead. The value at "
             f"risk at 1% is the loss that one {period} in 100 passes, and the expected shortfall "
-            f"is the mean loss in such {period}s. Basel's 2019 standard uses the shortfall at "
-            "2.5%, over ten days."
+            f"is the mean loss in such {period}s. Basel's 2019 standard uses the shortfall at 2.5%."
         )
         ten_days = any(m.share for m in risks if m.name.startswith("ten_day"))
         yield _table(
@@ -151,7 +158,7 @@ def long_run(summary: Summary) -> Iterator[Block]:
         yield Chart(
             "The fit and the sample's own worst losses, which scatter more where they are few."
             + (summary.method == "predictive")
-            * " The fit allows for stormier years, so it tends to lie a little above them.",
+            * " The fit allows for stormier years, so a calm sample lies below it.",
             "curve",
             summary,
         )
@@ -175,7 +182,8 @@ def tomorrow(summary: Summary) -> Iterator[Block]:
     )
     yield from _remarks(measures)
     yield Chart(
-        f"Each {period}'s loss, with the forecast of the {period} before and the long-run figure.",
+        f"Each {period}'s loss, and the forecast made the {period} before. The long-run figure "
+        "includes the storms, so forecasts in calm times lie below it.",
         "history",
         summary,
     )
@@ -209,7 +217,7 @@ def holdings(summary: Summary) -> Iterator[Block]:
             "Weight": _round(part["weight"]),
             **_loss_cells(summary, part["mean"], "Mean loss"),
             "Part of the loss": f"{part['mean'] / total['mean']:z.0%}",
-            f"Worst {period}": f"{part['worst']:z.2%}",
+            f"Worst {period}": _percent(part["worst"]),
         }
         for _, part in rows
     ]
@@ -267,9 +275,11 @@ def basis(summary: Summary) -> Iterator[Block]:
                 "these figures do not cover."
             )
     yield " ".join(sentences)
+    ten_days = any(m.share for m in _named(summary, "ten_day_value_at_risk"))
     yield " ".join(
         [
             *summary.notes,
+            *ten_days * [_TEN_DAY_RULE],
             "The ranges and the long-run checks allow for losses that come in bunches. A check "
             "can expose only a large error, and no fit foresees a change in the market itself.",
         ]
@@ -337,8 +347,12 @@ def _doubts(summary: Summary) -> Iterator[str]:
     """Yield what a reader of the headline figures alone must still be told."""
     returns = summary.returns
     shown = [m for m in summary.measures if m.check and m.name != "waiting_time"]
-    if count := sum(map(_is_contradicted, shown)):
-        yield f"The sample contradicts {count} of the {len(shown)} figures below. Each is marked."
+    for verdict, (how, _) in _VERDICTS.items():
+        if count := sum(m.check is not None and m.check.verdict == verdict for m in shown):
+            yield (
+                f"The sample contradicts {count} of the {len(shown)} figures below, by passing "
+                f"{'it' if count == 1 else 'them'} {how}. See the marks beside the counts."
+            )
     if shown and len(returns) < 3 * summary.per_year:
         yield (
             f"The sample covers only {_years(len(returns) / summary.per_year)}, which may be all "
@@ -358,7 +372,7 @@ def _doubts(summary: Summary) -> Iterator[str]:
 
 def _remarks(measures: list[Measure]) -> Iterator[Block]:
     """Yield the contradictions, what was left out and why, and the fits' own notes."""
-    for verdict, finding in (("too many", "too low"), ("too few", "too high")):
+    for verdict, (_, finding) in _VERDICTS.items():
         failed = [
             f"the {_in_sentence(m)} ({m.check.passed} against {_expected(m.check)})"
             for m in measures
@@ -483,7 +497,8 @@ def _money(summary: Summary, share: float, of: str = "") -> str:
 
 
 def _percent(share: float) -> str:
-    return f"{share:z.2%}" if abs(share) < 0.09995 else f"{share:.1%}"
+    decimals = 1 if abs(share) >= 0.09995 else 3 if 0 < abs(share) < 0.001 else 2
+    return f"{share:z.{decimals}%}"
 
 
 def _round(share: float) -> str:
