@@ -61,7 +61,7 @@ class GarchFit(Result):
     def _HEADINGS(self) -> dict[str, str]:  # type: ignore[override]
         if not self.converged:
             return {"n": "Returns", "converged": "Converged"}
-        shown = {"a": "Weight on surprise a", "b": "Weight on variance b", "half_life": "Half-life"}
+        shown = {"a": "Last surprise α₁", "b": "Last variance β", "half_life": "Half-life"}
         return (
             {"n": "Returns"}
             | shown
