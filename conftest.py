@@ -1,5 +1,8 @@
 """Shared by the tests and the docstring examples."""
 
+import os
+import tempfile
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
@@ -11,6 +14,16 @@ matplotlib.use("Agg")
 def close_figures():
     yield
     plt.close("all")
+
+
+def pytest_configure(config):
+    """The workers inherit these: a thread each, and one cache of pages that is not the user's."""
+    if not hasattr(config, "workerinput"):
+        cache = tempfile.TemporaryDirectory()
+        config.add_cleanup(cache.cleanup)
+        os.environ.update(
+            EVTLIB_CACHE_DIR=cache.name, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"
+        )
 
 
 def pytest_addoption(parser):

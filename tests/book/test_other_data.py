@@ -1,5 +1,7 @@
 """The method chapters run to the end on data unlike their own, and nbval notices a change."""
 
+import base64
+import io
 import re
 import shutil
 import signal
@@ -9,11 +11,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 import evtlib as evt
 from evtlib._book.cli import main
 from evtlib._book.site import notebooks, sources
-from evtlib._book.site.running import run_all
+from evtlib._book.site.destination import replacing
+from evtlib._book.site.running import run_all, skips
 from evtlib._paths import ROOT
 
 pytestmark = pytest.mark.site
@@ -38,7 +42,29 @@ CASES = {
     "seven days a week": lambda rng: simulated(0.02 * rng.standard_t(3, 1800), "D"),
     "bounded tails": lambda rng: simulated(rng.uniform(-0.02, 0.02, (2600, 2)), "B"),
     "fifty series": fifty_funds,
+    "25 years of months": lambda _: evt.load_prices("GE").loc["1997":"2021"].resample("ME").last(),
+    "a portfolio": lambda _: evt.load_prices("KO", "MSFT", "XOM").loc["2005":"2020"],
 }
+PORTFOLIO = {"weights": {"KO": 0.7, "MSFT": 0.6, "XOM": -0.3}, "value": 2e6}
+
+
+def blank_sections(notebook):
+    """Return the headings under which code ran and showed nothing, or only empty axes."""
+    heading, outputs = "", {}
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            heading = [heading, *re.findall(r"^##+ (.+)", cell.source, re.MULTILINE)][-1]
+        elif heading and "remove-cell" not in notebooks.tags(cell):
+            outputs.setdefault(heading, []).extend(cell.outputs)
+    return [name for name, shown in outputs.items() if not shown or any(map(is_empty, shown))]
+
+
+def is_empty(output):
+    """Axes and their labels are grey, and data has colour."""
+    if png := output.get("data", {}).get("image/png"):
+        pixels = imread(io.BytesIO(base64.b64decode(png)))
+        return np.abs(pixels[..., 0] - pixels[..., 2]).max() < 0.05
+    return "<tbody></tbody>" in output.get("data", {}).get("text/html", "")
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -48,36 +74,44 @@ def test_the_chapters_run(case, tmp_path):
     for path in sources.notebook_paths():
         notebook = notebooks.read(path)
         if any("parameters" in notebooks.tags(cell) for cell in notebook.cells):
-            notebooks.set_parameters(notebook, {"data": "mine.csv"})
+            options = PORTFOLIO if case == "a portfolio" else {}
+            notebooks.set_parameters(notebook, {"data": "mine.csv", **options})
+            if case == "a portfolio":
+                notebooks.prove_checks(notebook)
             book[path.stem] = notebook
     run_all(book, tmp_path)
-    skipped = set()
+    faults = {}
     for name, notebook in book.items():
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         text = " ".join(output.get("data", {}).get("text/html", "") for output in outputs)
-        assert "runs on your data" in text
-        assert not re.findall(r".{0,60}(?:\bnan\b|\binf\b|\w+Warning: ).{0,60}", text), name
-        if "evt-skipped" in text:
-            skipped.add(name)
+        faults[name] = [
+            *re.findall(r".{0,60}(?:\bnan\b|\binf\b|\w+Warning: ).{0,60}", text),
+            *(f"blank: {heading}" for heading in blank_sections(notebook)),
+            *(skips(notebook) if case in ("a century", "a portfolio") else []),
+            *([] if "your data" in text else ["does not say whose data it is"]),
+        ]
+    assert {name: found for name, found in faults.items() if found} == {}
     if case == "three months":
-        assert "04-catastrophic-risk" in skipped
-    if case == "a century":
-        assert not skipped
+        assert skips(book["04-catastrophic-risk"])
 
 
-def test_the_world_book_has_twelve_indices_and_quarters(world, tmp_path):
+def test_the_world_book_has_twelve_indices_and_quarters(world2023, tmp_path):
     assert main(["build", "--world", "-o", str(tmp_path / "out")]) == 0
     pages = {p.stem: p.read_text(encoding="utf-8") for p in tmp_path.glob("out/book/*.html")}
     assert "Hang Seng" in pages["05-global-markets"]
-    assert "66 pairs" in pages["05-global-markets"]
+    assert "CSI 300" in pages["05-global-markets"]
+    assert "10 pairs" in pages["05-global-markets"]
     assert "92 quarters" in pages["06-joint-losses"]
     assert not [name for name, html in pages.items() if "evt-skipped" in html]
 
 
-def test_an_interrupted_build_leaves_the_previous_site(site, tmp_path):
-    out = shutil.copytree(site, tmp_path / "out")
+def test_an_interrupted_build_leaves_the_previous_site(tmp_path):
+    out = tmp_path / "out"
+    with replacing(out) as site:
+        site.mkdir()
+        (site / "index.html").touch()
     before = {path: path.stat().st_mtime_ns for path in out.rglob("*")}
-    command = [sys.executable, "-m", "evtlib", "build", "-o", out]
+    command = [sys.executable, "-m", "evtlib", "build", "--no-cache", "-o", out]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as build:
         next(line for line in build.stdout if line.startswith(b"["))
         build.send_signal(signal.SIGTERM)

@@ -1,8 +1,13 @@
+import io
+import os
+import shutil
+
 import pytest
 
 import evtlib as evt
 from evtlib._book.cli import main
 from evtlib._book.site import notebooks
+from evtlib.prices.world import world_folder
 
 
 @pytest.fixture
@@ -21,6 +26,10 @@ def mine(tmp_path, monkeypatch):
         ("mine.csv --weights KO", "pairs such as"),
         ("mine.csv --weights KO=nan", "pairs such as"),
         ("mine.csv --weights KO=1 KO=2", "twice"),
+        ("mine.csv --weights KO=0 PG=0", "all zero"),
+        ("mine.csv --weights GE=1", "no series called 'GE'"),
+        ("mine.csv --value 2,000", "plain digits"),
+        ("mine.csv --value 0", "positive amount"),
         ("mine.csv --lags KO=0.5", "pairs such as"),
         ("mine.csv -o .", "current folder"),
     ],
@@ -33,18 +42,68 @@ def test_build_refuses_with_one_message(mine, tmp_path, capsys, arguments, messa
     assert [path.name for path in tmp_path.iterdir()] == ["mine.csv"]
 
 
-def test_build_passes_its_options_to_the_chapters(mine, monkeypatch):
-    calls = []
-    monkeypatch.setattr("evtlib._book.site.building.build_site", lambda *given: calls.append(given))
-    options = "--market PG --end 2021 --weights KO=0.25 PG=0.75 --lags PG=1"
-    assert main(["build", "mine.csv", *options.split()]) == 0
-    assert calls[0][1] == {
+@pytest.fixture
+def passed(monkeypatch):
+    """Run ``evtlib build`` as far as the builder, and return what that is given."""
+    given = {}
+
+    def build_site(_folder, parameters, *, use_cache):
+        given.update(parameters, **({} if use_cache else {"cache": False}))
+
+    def run(arguments):
+        given.clear()
+        assert main(["build", *arguments.split()]) == 0
+        return given
+
+    monkeypatch.setattr("evtlib._book.site.building.build_site", build_site)
+    return run
+
+
+def test_build_passes_its_options_to_the_chapters(mine, passed):
+    options = "--market PG --end 2021 --weights KO=-0.25 PG=1.25 --value 2e6 --lags PG=1"
+    assert passed(f"mine.csv {options} --no-cache") == {
         "data": "mine.csv",
         "market": "PG",
         "end": "2021",
-        "weights": {"KO": 0.25, "PG": 0.75},
+        "weights": {"KO": -0.25, "PG": 1.25},
+        "value": 2_000_000,
         "lags": {"PG": 1},
+        "cache": False,
     }
+
+
+@pytest.mark.filterwarnings("always")
+def test_long_weights_beyond_the_whole_are_proportions(mine, passed, capsys):
+    assert passed("mine.csv --weights KO=60 PG=40")["weights"] == {"KO": 0.6, "PG": 0.4}
+    assert "scaled" in capsys.readouterr().err
+    assert passed("mine.csv --weights KO=0.5 PG=0.3")["weights"] == {"KO": 0.5, "PG": 0.3}
+
+
+@pytest.mark.parametrize("name", ["world", "world2023"])
+def test_a_file_named_like_the_panel_stays_a_file(mine, passed, name):
+    os.rename("mine.csv", name)
+    assert passed(name) == {"data": f"./{name}"}
+
+
+def test_the_world_edition_is_the_longest_at_hand(world2023, passed, tmp_path, monkeypatch, capsys):
+    assert passed("--world") == {"data": "world2023"}
+    assert "fetch" not in capsys.readouterr().out
+    for path in world_folder().glob("*.rda"):
+        shutil.copyfile(path, tmp_path / path.name)
+    monkeypatch.setenv("EVTLIB_DATA_DIR", str(tmp_path))
+    assert passed("--world") == {"data": "world"}
+    assert "evtlib fetch" in capsys.readouterr().out
+
+
+def test_a_windows_pipe_takes_any_name(mine, passed, monkeypatch):
+    os.rename("mine.csv", "Łódź.csv")
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr("sys.stdout", pipe)
+    passed("Łódź.csv")
+    assert main(["notebooks", "Łódź class"]) == 0
+    printed = pipe.buffer.getvalue().decode("cp1252")
+    assert r"\u0141ód\u017a.csv" in printed
+    assert r"\u0141ód\u017a class" in printed
 
 
 def test_notebooks_never_overwrites(tmp_path, capsys):

@@ -1,10 +1,10 @@
 """The ``evtlib`` command.
 
-Each command is the module of its name, with ``add_arguments`` and ``run``. Start with ``report``,
-whose numbers come from ``headlines``.
+Each command is the module of its name, with ``add_arguments`` and ``run``.
 """
 
 import argparse
+import io
 import signal
 import sys
 import warnings
@@ -17,8 +17,8 @@ from . import build, fetch, notebooks, replicate, report
 
 _COMMANDS = {
     "build": (build, "build the book as a website, on the bundled data or on yours"),
-    "report": (report, "print the headline risk numbers for a price file"),
-    "fetch": (fetch, "download the world panel of twelve indices"),
+    "report": (report, "summarise the risk of a price file or a portfolio"),
+    "fetch": (fetch, "download the world panel of indices"),
     "replicate": (replicate, "recompute the four papers' results and print the ledger"),
     "notebooks": (notebooks, "copy the chapters out, ready to run in JupyterLab"),
 }
@@ -26,6 +26,9 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and turn what a user can mend into one message and an exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows pipe takes cp1252, which has no ω and no Ł. Standard error does this already.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     # A polite kill tidies up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)

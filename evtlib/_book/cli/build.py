@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from ...prices.world import world_is_present
 from .extras import require_book_extra
 from .reading_options import (
     add_portfolio_options,
@@ -27,6 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Path("_build/html"),
         help="the folder for the site (default: %(default)s)",
     )
+    parser.add_argument(
+        "--no-cache",
+        dest="cache",
+        action="store_false",
+        help="run every page, and keep nothing for the next build",
+    )
+    parser.epilog = "Pages are kept in your user cache, or under EVTLIB_CACHE_DIR."
     add_selection_options(parser)
     add_portfolio_options(parser)
     parser.add_argument(
@@ -42,25 +50,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     parameters = _parameters(arguments)
     require_book_extra("jupyter_book", "ipykernel", "sphinx-mathjax-offline")
-    from ...chapter import open_study
     from ..site.building import build_site
 
-    # A bad file or name should fail now, with its own message, and not inside a chapter.
-    study = open_study(**{name: parameters[name] for name in parameters.keys() - {"value"}})
+    _check_data(parameters)
+    print(f"Done. Open {build_site(arguments.output, parameters, use_cache=arguments.cache)}")
+
+
+def _check_data(parameters: dict[str, Any]) -> None:
+    """A bad file or name should fail now, with its own message, and not inside a chapter."""
+    if not parameters:
+        return
+    from ...chapter import open_study
+
+    options = {name: value for name, value in parameters.items() if name != "value"}
+    study = open_study(portfolio=options.pop("weights", None), **options)
     for line in (*study.report, *(f"Warning: {line}" for line in study.warnings)):
         print(line)
-    print(f"Done. Open {build_site(arguments.output, parameters)}")
+    if parameters.get("data") == "world":
+        print("This world panel ends in 2015. Run `evtlib fetch` again for prices up to 2023.")
 
 
 def _parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the values that the options give to each chapter's ``parameters`` cell."""
-    files = ["./world" if name == "world" else name for name in arguments.files]
+    files = [f"./{name}" if name in ("world", "world2023") else name for name in arguments.files]
     if files and arguments.world:
         raise InputError("Give either files or --world, not both.")
     if not files and reading_options(arguments):
         raise InputError("The options for reading apply to a price file. Name one, or drop them.")
+    data = files[0] if len(files) == 1 else files
+    if arguments.world:
+        data = "world2023" if world_is_present("world2023") else "world"
     parameters = {
-        "data": "world" if arguments.world else files[0] if len(files) == 1 else files,
+        "data": data,
         "market": arguments.market,
         "start": arguments.start,
         "end": arguments.end,

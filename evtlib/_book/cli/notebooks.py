@@ -18,9 +18,9 @@ def run(arguments: argparse.Namespace) -> None:
     from ..site.handout import handout
 
     files = handout(student=arguments.student)
-    arguments.folder.mkdir(parents=True, exist_ok=True)
     kept = []
     for name, text in files.items():
+        (arguments.folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(arguments.folder / name, "x", encoding="utf-8") as file:
                 file.write(text)

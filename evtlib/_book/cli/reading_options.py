@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..._errors import InputError
+from ..._errors import InputError, warn
 from ...prices.reader.options import CHOICES, flag
 
 Number = TypeVar("Number", int, float)
@@ -69,7 +69,15 @@ def portfolio_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return ``weights`` (a dict) and ``value`` (a float), each only if it was given."""
     options: dict[str, Any] = {}
     if arguments.weights:
-        options["weights"] = by_name("--weights", arguments.weights, float, "MSFT=0.6")
+        weights = by_name("--weights", arguments.weights, float, "MSFT=0.6")
+        # Proportions such as A=60 B=40, or A=1 B=1, must not be read as borrowing.
+        if min(weights.values()) >= 0 and round(total := sum(weights.values()), 9) > 1:
+            weights = {name: weight / total for name, weight in weights.items()}
+            warn(
+                f"The weights add up to {total:g}, so they were scaled to add up to 1. For a "
+                "position bought with borrowed money, give its whole size as --value."
+            )
+        options["weights"] = weights
     if arguments.value is not None:
         try:
             options["value"] = float(arguments.value)

@@ -1,65 +1,71 @@
 """Build the site from a copy of the book, so that the originals never change."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import nbformat
-import yaml
+from nbformat import NotebookNode
 
-from ..._errors import InputError
-from ..._paths import BOOK_DIR, DATA_DIR, ROOT
 from . import notebooks, sources
+from .cache import open_cache
 from .destination import replacing
-from .running import run_all
+from .rendering import rendering
+from .running import longest_first, report_skips, run_all
+
+WORLD_EDITIONS = ("world", "world2023")
+_WORLD_COMMENT = (
+    "# This is the world edition. For its numbers in Colab or in your copy,\n"
+    "# run evtlib.fetch_world() once, and set data as it is here.\n"
+)
 
 
-def build_site(folder: Path, parameters: Mapping[str, Any]) -> Path:
+def build_site(folder: Path, parameters: Mapping[str, Any], *, use_cache: bool = True) -> Path:
     """Run the book with these values in each ``parameters`` cell, and return its first page."""
-    config = sources.settings()
-    book = {path.stem: notebooks.read(path) for path in sources.notebook_paths()}
-    for notebook in book.values():
-        notebooks.set_parameters(notebook, parameters)
-        notebooks.set_colab_cell(notebook, *sources.repository(config))
-        notebooks.clear_outputs(notebook)
-    if parameters:
-        # The buttons would open the chapters on the default data.
+    data = parameters.get("data", [])
+    files = [] if data in WORLD_EDITIONS else [data] if isinstance(data, str) else data
+    is_edition = not files and parameters.keys() <= {"data"}
+    config, contents = sources.settings(), sources.contents()
+    book = {path.stem: _prepared(path, parameters, config) for path in sources.notebook_paths()}
+    if not is_edition:
+        # The buttons would open the chapters on other data.
         config["repository"]["url"] = ""
-    with replacing(folder.resolve()) as site:
-        print(f"Running {len(book)} notebooks", flush=True)
-        run_all(book, Path.cwd())
-        print("Writing the pages", flush=True)
-        render(book, config, site)
+    if files or "weights" in parameters:
+        contents = sources.opening_on("book/summary", contents)
+
+    with replacing(folder.resolve()) as site, open_cache(files, lasting=use_cache) as cache:
+        pending = longest_first(
+            {name: book[name] for name in book if not cache.restore(book[name])}
+        )
+        reused = f", and reusing {len(book) - len(pending)}" * (len(pending) < len(book))
+        print(f"Running {len(pending)} of {len(book)} notebooks{reused}", flush=True)
+        with rendering(book, list(pending), config, contents, cache, site) as deliver:
+
+            def finish(name: str) -> None:
+                cache.keep(book[name])
+                deliver(name)
+
+            run_all(pending, Path.cwd(), finish)
+            report_skips(book, allowed=not is_edition)
+            print("Writing the pages", flush=True)
     return folder / "index.html"
 
 
-def render(book: Mapping[str, nbformat.NotebookNode], config: dict[str, Any], site: Path) -> None:
-    """Turn notebooks that have been run into HTML, with Sphinx's warnings as errors."""
-    with tempfile.TemporaryDirectory() as scratch:
-        stage = Path(scratch)
-        shutil.copytree(BOOK_DIR, stage / "book", copy_function=shutil.copyfile)
-        (stage / "data").mkdir()
-        shutil.copyfile(DATA_DIR / "README.md", stage / "data" / "README.md")
-        shutil.copyfile(ROOT / "_toc.yml", stage / "_toc.yml")
-        (stage / "_config.yml").write_text(yaml.safe_dump(sources.site_settings(config)))
-        for name, notebook in book.items():
-            notebooks.tidy(notebook)
-            nbformat.write(notebook, stage / "book" / f"{name}.ipynb")
-        jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-        sphinx = subprocess.run(
-            [*jupyter_book, "build", ".", "--warningiserror", "--keep-going", "--quiet"],
-            cwd=stage,
-            env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1"},
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-        )
-        if sphinx.returncode:
-            complaints = sphinx.stderr.partition("Traceback")[0].strip() or sphinx.stderr
-            raise InputError(f"Sphinx could not write the pages:\n{complaints}")
-        shutil.move(stage / "_build" / "html", site)
+def render(book: Mapping[str, NotebookNode], config: dict[str, Any], site: Path) -> None:
+    """Turn notebooks that have been run into HTML."""
+    with (
+        open_cache(lasting=False) as cache,
+        rendering(book, [], config, sources.contents(), cache, site),
+    ):
+        pass
+
+
+def _prepared(path: Path, parameters: Mapping[str, Any], config: dict[str, Any]) -> NotebookNode:
+    notebook = notebooks.read(path)
+    notebooks.set_parameters(notebook, parameters)
+    notebooks.set_colab_cell(notebook, *sources.repository(config))
+    notebooks.clear_outputs(notebook)
+    notebooks.tidy(notebook)
+    for cell in notebook.cells:
+        if "parameters" in notebooks.tags(cell) and parameters.get("data") in WORLD_EDITIONS:
+            cell.source = _WORLD_COMMENT + cell.source
+    return notebook

@@ -7,7 +7,7 @@ import nbformat
 from ..._errors import InputError
 from ..._paths import BOOK_DIR, IN_CHECKOUT
 from . import notebooks, sources
-from .running import run_all
+from .running import report_skips, run_all
 
 
 def main() -> None:
@@ -24,6 +24,7 @@ def main() -> None:
         notebooks.set_colab_cell(notebook, *sources.repository(sources.settings()))
     try:
         run_all(book, BOOK_DIR)
+        report_skips(book, allowed=False)
     except InputError as error:
         raise SystemExit(f"Nothing was stored. {error}") from None
     for name, notebook in book.items():

@@ -16,25 +16,24 @@ def settings() -> dict[str, Any]:
     return yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
 
 
+def contents() -> dict[str, Any]:
+    return yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+
+
+def opening_on(page: str, contents: dict[str, Any]) -> dict[str, Any]:
+    """Return the contents with this page first, and the front page next."""
+    parts = [
+        part | {"chapters": others}
+        for part in contents["parts"]
+        if (others := [entry for entry in part["chapters"] if entry["file"] != page])
+    ]
+    return contents | {"root": page, "parts": [{"chapters": [{"file": contents["root"]}]}, *parts]}
+
+
 def repository(config: dict[str, Any]) -> tuple[str, str]:
     """Return the repository's address, which is empty if it is not set, and its branch."""
-    address = (config["repository"]["url"] or "").rstrip("/").removesuffix(".git")
-    return address, config["repository"]["branch"]
+    return plain_address(config["repository"]["url"]), config["repository"]["branch"]
 
 
-def site_settings(config: dict[str, Any]) -> dict[str, Any]:
-    """Return the settings for notebooks that have been run, with buttons if they lead somewhere."""
-    address, branch = repository(config)
-    config = {
-        **config,
-        "execute": {"execute_notebooks": "off"},
-        "repository": {"url": address, "branch": branch},
-    }
-    if address:
-        config["html"] = {**config["html"], "use_repository_button": True}
-        config["launch_buttons"] = {
-            "notebook_interface": "jupyterlab",
-            "binderhub_url": "https://mybinder.org",
-            "colab_url": "https://colab.research.google.com",
-        }
-    return config
+def plain_address(url: str | None) -> str:
+    return (url or "").rstrip("/").removesuffix(".git")

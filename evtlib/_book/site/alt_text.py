@@ -1,3 +1,0 @@
-from .extension import setup
-
-__all__ = ["setup"]

@@ -1,0 +1,121 @@
+"""Start the kernel that runs a notebook.
+
+Importing the libraries takes longer than most pages do. So on Linux one process imports them, and
+each kernel is a fresh copy of it. Windows cannot fork, and macOS cannot do so safely.
+"""
+
+import functools
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from typing import Any
+
+from jupyter_client import KernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.provisioning import LocalProvisioner
+
+CAN_FORK = sys.platform == "linux"
+_PRELOADED = [
+    __name__,
+    "arch",
+    "evtlib.chapter",
+    "evtlib.plots",
+    "ipykernel.debugger",
+    "ipykernel.kernelapp",
+    "matplotlib.backends.backend_agg",
+    "rdata",
+    "seaborn",
+    "statsmodels.stats.diagnostic",
+]
+
+
+def environment() -> dict[str, str]:
+    """Return the environment in which another Python imports what this one does."""
+    return {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "PYTHONSAFEPATH": "1",
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or the debugger prints advice when imported
+        # The kernels already share the cores between them.
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+
+@functools.cache
+def warm_up() -> None:
+    """Begin the imports in the background. Call this before starting threads."""
+    if not CAN_FORK:
+        return
+    from multiprocessing import forkserver
+
+    ours = dict(os.environ)
+    os.environ.update(environment())
+    try:
+        forkserver.set_forkserver_preload(_PRELOADED)
+        forkserver.ensure_running()
+    finally:
+        os.environ.clear()
+        os.environ.update(ours)
+
+
+def configure(manager: KernelManager, private: str) -> None:
+    """Make a manager start this Python, whatever other kernels are installed."""
+    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    if os.name == "posix":
+        # Sockets in a private folder keep the reader's prices off the network stack.
+        manager.transport, manager.ip = "ipc", os.path.join(private, "kernel")
+    if CAN_FORK:
+        warm_up()
+        manager.provisioner = _Forking(kernel_spec=manager.kernel_spec, parent=manager)
+
+
+class _Forking(LocalProvisioner):
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        self.process = _Fork(cmd[cmd.index("-f") :], options["cwd"], options["env"])  # type: ignore[assignment]
+        return self.connection_info
+
+
+class _Fork:
+    """A forked kernel, with the parts of `subprocess.Popen` that Jupyter uses."""
+
+    stdin = stdout = stderr = None
+
+    def __init__(self, *arguments: Any) -> None:
+        context = multiprocessing.get_context("forkserver")
+        self._process: Any = context.Process(target=_run_kernel, args=arguments)
+        self._process.start()
+
+    def poll(self) -> int | None:
+        return self._process.exitcode
+
+    def wait(self) -> int | None:
+        self._process.join()
+        return self.poll()
+
+    def send_signal(self, number: int) -> None:
+        # Jupyter interrupts before it kills, and a kernel that is starting would print that.
+        if number != signal.SIGINT:
+            self._process.kill()
+
+
+def _run_kernel(arguments: list[str], folder: str, variables: dict[str, str]) -> None:
+    import pandas as pd
+    from ipykernel.kernelapp import IPKernelApp
+
+    def end_with_the_build() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    os.setsid()  # Ctrl-C is for the build, which then stops its kernels.
+    threading.Thread(target=end_with_the_build, daemon=True).start()
+    gc.freeze()  # The collector would copy every page of memory that the kernels share.
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(variables)
+    pd.set_option("display.max_columns", 20)  # pandas's default when a kernel imports it
+    IPKernelApp.launch_instance(arguments)

@@ -1,0 +1,46 @@
+"""A Sphinx extension for `rendering`, whose notebooks are still running when Sphinx starts.
+
+The first line of standard input names those notebooks. Each later line names one that has run,
+and lies beside its placeholder as ``NAME.run``.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from sphinx.util.parallel import parallel_available
+
+
+def setup(app: Any) -> None:
+    pending = list(filter(None, sys.stdin.readline().rstrip("\n").split("\t")))
+    finished: set[str] = set()
+
+    def read_pending_last(_app: Any, _env: Any, names: list[str]) -> None:
+        names[:] = [name for name in names if name not in pending] + pending
+
+    def wait_for(_app: Any, name: str, source: list[str]) -> None:
+        if name not in pending:
+            return
+        while name not in finished:
+            finished.add(sys.stdin.readline().rstrip("\n") or sys.exit("The build has stopped."))
+        run = Path(app.srcdir, f"{name}.run")
+        source[0] = run.read_text(encoding="utf-8")
+        run.with_suffix(".ipynb").write_bytes(run.read_bytes())
+        run.unlink()
+
+    app.connect("env-before-read-docs", read_pending_last)
+    app.connect("source-read", wait_for, priority=0)
+    app.connect("env-updated", _write_on_both_cores)
+    app.connect("build-finished", _drop_old_figures)
+
+
+def _write_on_both_cores(app: Any, _env: Any) -> None:
+    # The notebooks have finished by now.
+    app.parallel = 2 if parallel_available and sys.platform == "linux" else 0
+
+
+def _drop_old_figures(app: Any, _error: Exception | None) -> None:
+    current = {name for _, name in app.env.images.values()}
+    for path in Path(app.outdir).glob("_images/*"):
+        if path.name not in current:
+            path.unlink()
