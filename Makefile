@@ -1,40 +1,57 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+FOR_BOOK := .venv/.installed-book
+FOR_TESTS := .venv/.installed-tests
+FLOORS := _build/floors
+PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
-.PHONY: book test test-site lint refresh bench coverage
+.PHONY: book test test-site test-floors lint refresh bench coverage
 
-book: $(INSTALLED)
+book: $(FOR_BOOK)
 	$(BIN)/evtlib build -o _build/html
 
-test: $(INSTALLED)
-	$(BIN)/python -m pytest --nbval --nbval-current-env tests evtlib book
+test: $(FOR_TESTS)
+	$(BIN)/python $(PYTEST) --nbval --nbval-current-env tests evtlib book
 
 # Slow, and needs Chromium: the built site, installed packages, and awkward data.
-test-site: $(INSTALLED)
-	$(BIN)/python -m pytest -m site tests
+test-site: $(FOR_TESTS)
+	$(BIN)/python $(PYTEST) --maxprocesses 2 -m site tests
 
-lint: $(INSTALLED)
+# The oldest version of each dependency that pyproject.toml allows.
+test-floors: $(FLOORS)/.installed
+	$(FLOORS)/bin/python $(PYTEST) --nbval-lax --nbval-current-env tests book/10-what-happened-next.ipynb
+	$(FLOORS)/bin/python -m pytest -m site tests/book/test_other_data.py -k portfolio
+
+lint: $(FOR_TESTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
 # Stores the notebooks' outputs for nbval. PAGES="02-tail-index" limits it.
-refresh: $(INSTALLED)
+refresh: $(FOR_BOOK)
 	$(BIN)/python -m evtlib._book.site.refresh $(PAGES)
 
-# RECORD=--record rewrites the figures that the book shows.
-bench: $(INSTALLED)
+# RECORD=--record rewrites the figures that the book shows. PARTS=book_build limits it.
+PARTS ?= speed scaling reading book_build suite
+bench: $(FOR_TESTS)
 	$(BIN)/python -m pip install --quiet -e ".[bench]"
-	$(BIN)/python -m benchmarks.speed $(RECORD)
-	$(BIN)/python -m benchmarks.scaling $(RECORD)
-	$(BIN)/python -m benchmarks.book_build $(RECORD)
+	set -e; for part in $(PARTS); do $(BIN)/python -m benchmarks.$$part $(RECORD); done
 
-coverage: $(INSTALLED)
+coverage: $(FOR_BOOK)
 	$(BIN)/python -m benchmarks.interval_coverage
 
-$(INSTALLED): requirements.txt pyproject.toml
+$(FOR_BOOK): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or newer is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+$(FOR_TESTS): requirements-dev.txt $(FOR_BOOK)
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+$(FLOORS)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(FLOORS)
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --quiet -r $(FLOORS)/pins.txt -e ".[book,test]"
 	touch $@

@@ -14,19 +14,22 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
+          cache-dependency-path: requirements*.txt
       - run: make lint
       - run: .venv/bin/evtlib fetch
       - run: make test
         env:
           PYTEST_ADDOPTS: --forbid-skips
+      - run: make test-floors
       - run: make test-site
-      - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      # The tests above skip nothing, so the panel is here, with its prices up to 2023.
+      - run: .venv/bin/evtlib build --world -o _build/html
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -45,4 +48,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
