@@ -1,57 +1,46 @@
-"""Time and weigh a build of the whole book: ``python -m benchmarks.book_build [--record]``."""
+"""Time a first build and two rebuilds, beside the release's build.
 
-import argparse
-import contextlib
+python -m benchmarks.book_build [--record]
+"""
+
 import re
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
+import nbformat
 import pandas as pd
-import psutil
 
-RESULTS = Path(__file__).parents[1] / "book" / "results" / "book_build.csv"
+from .timing import show, wants_record
+from .trees import COLUMNS, copies, cost
 
-
-def resident_bytes(process: psutil.Process) -> int:
-    """Add up the process and its kernels. Each counts the shared libraries, so this errs high."""
-    total = 0
-    with contextlib.suppress(psutil.NoSuchProcess):
-        for member in (process, *process.children(recursive=True)):
-            total += member.memory_info().rss
-    return total
+BUILD = "evtlib build"
 
 
-def measure() -> pd.DataFrame:
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "evtlib", "build", "-o", f"{scratch}/site"]
-        began, peak = time.monotonic(), 0
-        with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as build:
-            while build.poll() is None:
-                peak = max(peak, resident_bytes(build))
-                time.sleep(0.1)
-            seconds, progress = time.monotonic() - began, build.stdout.read()
-    if build.returncode:
-        raise SystemExit("The build failed.")
-    page, slowest = max(re.findall(r"(\S+) \((\d+) s\)", progress), key=lambda row: int(row[1]))
-    rows = [
-        ("The whole book, every notebook run", f"{seconds:.0f} s", "under 180 s"),
-        ("Peak memory, all processes together", f"{peak / 1e6:.0f} MB", "under 1,000 MB"),
-        (f"The slowest notebook ({page})", f"{slowest} s", "under 45 s"),
-    ]
-    return pd.DataFrame(rows, columns=["Measure", "Measured", "Target"])
+def rebuild_seconds(tree: Path, chapter: str) -> float:
+    """Change a chapter's code, so that it has to run again, and time the build."""
+    path = tree / "book" / f"{chapter}.ipynb"
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells.append(nbformat.v4.new_code_cell("1 + 1"))
+    nbformat.write(notebook, path)
+    rebuild = cost(tree, BUILD)
+    if chapter not in rebuild.printed:
+        raise SystemExit(f"The rebuild did not run {chapter}.")
+    return rebuild.seconds
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--record", action="store_true", help="rewrite the book's figures")
-    record = parser.parse_args().record
-    results = measure()
-    print(results.to_string(index=False))
-    if record:
-        results.to_csv(RESULTS, index=False)
+    record = wants_record(__doc__)
+    with copies() as (release, today):
+        old, new = cost(release, BUILD), cost(today, BUILD)
+        print(new.printed)
+        times = {name: int(s) for name, s in re.findall(r"(\d\d-\S+) \((\d+) s\)", new.printed)}
+        chapters = sorted(times, key=times.get)
+        edited = {"median": chapters[len(chapters) // 2], "slowest": chapters[-1]}
+        rows = [("First build", "s", old.seconds, new.seconds, old.seconds / 1.4)]
+        for kind, name in edited.items():
+            measure = f"Rebuild, {kind} chapter ({int(name[:2])}) edited"
+            rows.append((measure, "s", None, rebuild_seconds(today, name), new.seconds / 4))
+        rows.append(("Peak memory", "MB", old.megabytes, new.megabytes, 1000))
+    show("book_build", pd.DataFrame(rows, columns=COLUMNS), record)
 
 
 if __name__ == "__main__":

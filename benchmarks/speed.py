@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike
 
 import evtlib as evt
 
+from . import forecast_speed
 from .timing import machine, median_seconds, show, wants_record
 
 PERIOD, REFITS, RESAMPLES = 20, 200, 1000
@@ -171,6 +172,14 @@ def joint_against_a_loop() -> Row:
     )
 
 
+def forecasts_against_arch() -> Row:
+    returns = forecast_speed.sample()
+    work = Work(forecast_speed.NAME, "A loop over arch", 3, forecast_speed.TOLERANCE)
+    return work.race(
+        lambda: forecast_speed.by_evtlib(returns), lambda: forecast_speed.by_arch(returns), rounds=3
+    )
+
+
 def import_against_pandas() -> Row:
     with tempfile.TemporaryDirectory() as cache:
         # Both start from cached bytecode, as installed packages do, whatever the shell's settings.
@@ -187,7 +196,7 @@ def import_against_pandas() -> Row:
 def main() -> None:
     record = wants_record(__doc__)
     try:
-        versions = machine("numpy", "scipy", "pandas", "pyextremes", "tailestim")
+        versions = machine("numpy", "scipy", "pandas", "arch", "pyextremes", "tailestim")
     except ModuleNotFoundError as error:
         raise SystemExit(f'{error}. Install the peers: pip install -e ".[bench]"') from None
     # In percent, because SciPy's fit often fails on fractions.
@@ -195,7 +204,7 @@ def main() -> None:
     returns = 100 * evt.log_returns(prices, calendar="weekdays")["dow"].loc["1985":"2000"]
     maxima = evt.block_maxima(returns, "month")
 
-    print("Timing evtlib beside its peers takes about a minute.", flush=True)
+    print("Timing evtlib beside its peers takes a minute or two.", flush=True)
     evd_rows, versions["evd"] = against_evd(maxima)
     rows = [
         gev_against_scipy(maxima),
@@ -204,6 +213,7 @@ def main() -> None:
         gpd_against_scipy(returns),
         choice_of_k_against_tailestim(returns),
         joint_against_a_loop(),
+        forecasts_against_arch(),
         import_against_pandas(),
     ]
     show("speed", pd.DataFrame(rows), record)
