@@ -23,7 +23,8 @@ import evtlib as evt
 
 SETTING = "Setting"
 FIRST_HELD_OUT_YEAR = 1985
-SCORED_YEARS = 3
+FITTED_YEARS, SCORED_YEARS = (5, 10), 3
+HORIZON, HORIZON_PROBABILITIES = 10, (0.025, 0.01, 0.001)
 # Each frequency's period in pandas, and the probabilities at which it is scored.
 FREQUENCIES = {
     "Daily": ("D", (0.01, 0.001, 0.0002)),
@@ -85,3 +86,8 @@ def windows(
 def quantile_loss(losses: np.ndarray, forecast: float, p: float) -> float:
     """Charge 1 - p for each unit by which a loss passes the forecast, and p for each unit spare."""
     return float(((losses > forecast) - p) @ (losses - forecast))
+
+
+def over_horizon(losses: np.ndarray) -> np.ndarray:
+    """Return the loss over every run of `HORIZON` days. The runs overlap."""
+    return np.convolve(losses, np.ones(HORIZON), "valid") if len(losses) >= HORIZON else losses[:0]

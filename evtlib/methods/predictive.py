@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -16,7 +17,6 @@ from .._samples import (
     Array,
     Tail,
     Values,
-    as_numbers,
     as_returns,
     check_choice,
     check_confidence,
@@ -29,22 +29,26 @@ from .._samples import (
 )
 from ..prices.returns import observations_per_year
 from .baselines import largest_first
-from .intervals.blocks import TEST_BLOCKS
+from .intervals.blocks import LEVEL_BLOCKS
 
 Method: TypeAlias = Literal["dependent", "iid"]
 
-# Returns a year, and the mean shape at that frequency.
-SHAPES = {12: 0.12, 52: 0.2, 252: 0.25}
-SHAPE_SD = 0.08
-DRIFT = 0.35
+# benchmarks/predictive_constants.py learns these from markets. The shape goes by returns a year.
+SHAPES = {12: 0.0, 52: 0.2, 252: 0.25}
+SHAPE_SD = 0.05
+DRIFT = 0.4
+# Bad days come in clusters, so each is counted as half an independent one.
 EVIDENCE = 0.5
 
 MINIMUM_RETURNS = 48
+_FEWEST_YEARS = 1.9  # two, less a margin for holidays
 _USUAL_FEWEST_PEAKS, _FEWEST_PEAKS = 12, 5
 # Below 1, so that every tail has a mean.
 _SHAPE_LIMITS = (-0.5, 0.9)
-_GRID_SIZE = 32
-_DRAWS = 4096
+# Fibonacci numbers, for which `_even_points` is most even.
+_CANDIDATES, _DRAWS = 987, 4181
+_NORMAL_POINTS, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
+_NORMAL_WEIGHTS /= _NORMAL_WEIGHTS.sum()
 
 
 def fit_predictive(
@@ -60,10 +64,55 @@ def fit_predictive(
 ) -> "PredictiveFit":
     r"""Average over the tails that the sample allows, to give one distribution for later losses.
 
+    A best estimate of a rare loss is passed too often in later years, because it is uncertain.
+    This method averages the chance of a loss over that uncertainty, and only then asks for a
+    quantile:
+
+    .. math:: P(X > x) = \mathrm{E}\left[\frac{k}{n}
+              \left(1 + \xi\,\frac{x/c - u}{\sigma}\right)^{-1/\xi}\right].
+
+    Each GPD :math:`(\xi, \sigma)` is weighted by its likelihood and by a normal prior on the
+    shape. The factor c is lognormal, since later years may be calmer or stormier than the sample.
+    Where :math:`x/c` is below the threshold u, the sample's own share stands in for the GPD.
+
+    The defaults were learnt from share prices, and assume a tail like theirs. They overstate the
+    rare losses of a thin tail and understate those of a very heavy one. A `ModelWarning` says so
+    if the sample shows it, but a short sample cannot. Nothing is random, so there is no seed.
+
     Parameters
     ----------
     returns
-        One series of returns, in any unit.
+        One series of at least 48 returns, in any unit. Five years or more are best.
+    tail
+        ``"lower"`` for losses, ``"upper"`` for gains, ``"both"`` for their size.
+    k
+        The number of tail points. By default a tenth of the sample, and at least 12.
+    per_year
+        The number of returns in a year. By default the dates tell, and with no dates it is 252.
+    shape, shape_sd
+        The mean and standard deviation of the prior on xi. The mean is 0.25 for daily returns,
+        0.2 for weekly and 0 for monthly. ``shape_sd=0.3`` leaves the shape to the sample.
+    drift
+        The standard deviation of log c after one year of data. It falls with the square root of
+        the years. Use 0 if the level of volatility never changes.
+    evidence
+        The power to which the likelihood is raised. Use 1 for independent returns.
+
+    Returns
+    -------
+    PredictiveFit
+        The distribution, with methods for the risk measures and their intervals.
+
+    Examples
+    --------
+    >>> import evtlib as evt
+    >>> dow = evt.log_returns(evt.load_prices("dow"))["dow"]["1985":"2000"]
+    >>> fit = evt.fit_predictive(dow)
+    >>> level = fit.return_level(20)
+    >>> f"{level:.0%}"
+    '11% [6%, 18%]'
+    >>> round(1 / (fit.loss_probability(level.value).value * fit.per_year), 6)
+    20.0
     """
     series = tail_values(as_returns(returns, minimum=MINIMUM_RETURNS), tail)
     per_year, note = _frequency(series, per_year)
@@ -71,14 +120,21 @@ def fit_predictive(
         shape = float(np.interp(math.log(per_year), np.log(list(SHAPES)), list(SHAPES.values())))
     _check_constants(shape, shape_sd, drift, evidence)
     values = series.to_numpy(copy=True)
+    years = len(values) / per_year
     threshold = _threshold(values, k, tail)
     tails = _weigh_tails(values, threshold, shape, shape_sd, evidence)
     xi = float(tails.weight @ tails.xi)
+    if years < _FEWEST_YEARS:
+        warn(
+            f"The sample spans only {12 * years:.2g} months, which may all have been calm or all "
+            "stormy. For figures to plan with, use five years or more.",
+            ModelWarning,
+        )
     _check_shape(xi, float(tails.weight @ (tails.xi - xi) ** 2), shape, shape_sd)
     return PredictiveFit(
         xi=xi,
         sigma=float(tails.weight @ tails.sigma),
-        level_sd=drift / math.sqrt(max(len(values) / per_year, 1)),
+        level_sd=drift / math.sqrt(max(years, 1)),
         k=int((values > threshold).sum()),
         n=len(values),
         threshold=threshold,
@@ -105,14 +161,14 @@ def _frequency(series: pd.Series, per_year: float | None) -> tuple[float, str]:
 
 def _check_constants(shape: float, shape_sd: float, drift: float, evidence: float) -> None:
     low, high = _SHAPE_LIMITS
-    if not low < as_numbers("shape", shape) < high:
+    if not (isinstance(shape, Real) and low < shape < high):
         raise InputError(
             f"shape must lie between {low} and {high}, not {shape!r}. It is xi, which is 1/alpha."
         )
-    check_positive("shape_sd", shape_sd, "Use 1 to leave the shape to the sample.")
-    if not 0 <= as_numbers("drift", drift) <= 1:
+    check_positive("shape_sd", shape_sd, "Use 0.3 to leave the shape to the sample.")
+    if not (isinstance(drift, Real) and 0 <= drift <= 1):
         raise InputError(f"drift must lie from 0 to 1, not {drift!r}. Use 0 for a steady level.")
-    if not 0 < as_numbers("evidence", evidence) <= 1:
+    if not (isinstance(evidence, Real) and 0 < evidence <= 1):
         raise InputError(
             f"evidence must be above 0 and at most 1, not {evidence!r}. "
             "Use 1 for independent returns."
@@ -142,7 +198,7 @@ def _check_shape(xi: float, variance: float, shape: float, shape_sd: float) -> N
         kind, result = ("heavier", "low") if xi > shape else ("thinner", "high")
         warn(
             f"This tail is much {kind} than the shape of {shape:.2f} that the method expects, so "
-            f"its rarest losses may be too {result}. Use shape_sd=1 to leave the shape to the "
+            f"its rarest losses may be too {result}. Use shape_sd=0.3 to leave the shape to the "
             "sample.",
             ModelWarning,
         )
@@ -187,30 +243,35 @@ class _Tails:
         return self.survival(beyond) * mean_excess + body + np.maximum(self.body[0] - loss, 0)
 
 
+def _even_points(count: int) -> Array:
+    """Return two rows of coordinates that cover the unit square evenly, with none repeated."""
+    steps = np.arange(count) + 0.5
+    return np.array([steps / count, steps * (math.sqrt(5) - 1) / 2 % 1])
+
+
 def _weigh_tails(
     values: Array, threshold: float, shape: float, shape_sd: float, evidence: float
 ) -> _Tails:
-    """Weigh a grid of GPDs by likelihood and prior, closing in on those that carry weight."""
+    """Weigh candidate GPDs by likelihood and prior, closing in on those that carry weight."""
     excesses = values[values > threshold] - threshold
-    # The second axis is log(sigma (1 + xi)), whose error is unrelated to that of xi.
+    chunks = np.array_split(excesses[:, None], len(excesses) // 64 + 1)  # to stay in the cache
+    # The second coordinate is log(sigma (1 + xi)), whose error is unrelated to that of xi.
     centre = math.log(np.median(excesses))
-    limits = np.array([_SHAPE_LIMITS, (centre - 6, centre + 8)])
+    widest = np.array([_SHAPE_LIMITS, (centre - 6, centre + 8)])
+    box = widest
     while True:
-        steps = np.diff(limits) / _GRID_SIZE
-        axes = limits[:, :1] + steps * (np.arange(_GRID_SIZE) + 0.5)
-        grid = np.array(np.meshgrid(*axes)).reshape(2, -1)
-        xi = np.where(grid[0] == 0, 1e-12, grid[0])
-        sigma = np.exp(grid[1]) / (1 + xi)
-        chunks = np.array_split(excesses[:, None], len(excesses) // 64 + 1)
+        points = box[:, :1] + np.diff(box) * _even_points(_CANDIDATES)
+        xi = np.where(points[0] == 0, 1e-12, points[0])
+        sigma = np.exp(points[1]) / (1 + xi)
         hazard = sum(_hazard(chunk, xi, sigma).sum(axis=0) for chunk in chunks)
         log_likelihood = -len(excesses) * np.log(sigma) - (1 + xi) * hazard
         log_weight = evidence * log_likelihood - ((xi - shape) / shape_sd) ** 2 / 2
         kept = log_weight >= log_weight.max() - 16
-        closer = np.column_stack([grid[:, kept].min(axis=1), grid[:, kept].max(axis=1)])
-        closer = np.clip(closer + steps * [-1, 1], limits[:, :1], limits[:, 1:])
-        if (np.diff(closer) >= np.minimum(0.6 * np.diff(limits), np.diff(limits) - 1e-6)).all():
+        closer = np.quantile(points[:, kept], [0, 1], axis=1).T + np.diff(box) * [-0.1, 0.1]
+        closer = np.clip(closer, widest[:, :1], widest[:, 1:])
+        if np.diff(closer).prod() >= 0.6 * np.diff(box).prod() or np.diff(box).max() < 1e-6:
             break
-        limits = closer
+        box = closer
     body, counts = np.unique(values[values <= threshold], return_counts=True)
     shares = 1 - np.cumsum(counts) / len(values)
     # The smallest value is spread over a sliver below itself, so that the shares start from 1.
@@ -244,13 +305,15 @@ def _times_odds(p: float | Array, factor: Array) -> Array:
 
 
 def _draw(tails: _Tails, n: int, level_error: float) -> _Draws:
-    """Spread draws evenly over the tails and one normal error, so that no seed is needed."""
-    steps = np.arange(_DRAWS) + 0.5
-    golden = steps * (math.sqrt(5) - 1) / 2 % 1
-    chosen = np.searchsorted(np.cumsum(tails.weight), golden)
+    """Spread draws evenly over the tails and one normal error, so that no seed is needed.
+
+    That error moves both the level and the odds, since a calm sample understates both.
+    """
+    for_error, for_tail = _even_points(_DRAWS)
+    chosen = np.searchsorted(np.cumsum(tails.weight), for_tail)
     equal = np.full(_DRAWS, 1 / _DRAWS)
     drawn = _Tails(tails.body, tails.shares, tails.xi[chosen], tails.sigma[chosen], equal)
-    error = scipy.special.ndtri(steps / _DRAWS)
+    error = scipy.special.ndtri(for_error)
     share = tails.shares[-1]
     odds_error = 1 / math.sqrt(n * share * (1 - share))
     return _Draws(drawn, np.exp(level_error * error), np.exp(odds_error * error))
@@ -258,7 +321,38 @@ def _draw(tails: _Tails, n: int, level_error: float) -> _Draws:
 
 @dataclass(frozen=True, eq=False)
 class PredictiveFit(Result):
-    """One distribution for later losses, as `fit_predictive` returns it."""
+    """One distribution for later losses, as `fit_predictive` returns it.
+
+    Every measure comes from that distribution, so they agree with one another. Each returns an
+    `Estimate`, whose interval says where the true long-run figure may lie. It takes
+    ``confidence``, and one of these as ``interval``:
+
+    ``"dependent"``
+        The default, which allows for volatility clustering. It is wider the more the volatility
+        differs between eight consecutive blocks of the sample.
+    ``"iid"``
+        For independent returns. On market data it is too narrow.
+    ``None``
+        The value alone.
+
+    Both intervals rest on the prior for the shape. The value already allows for the uncertainty,
+    so plan with the value and not with the interval's upper end.
+
+    Attributes
+    ----------
+    xi, sigma
+        The weighted means of the shape and the scale.
+    level_sd
+        The standard deviation of the log of the factor by which later losses may differ.
+    k, n
+        The number of tail points, and of all returns.
+    threshold
+        u, the largest value that is not a tail point.
+    tail, per_year
+        The tail studied, and the number of returns in a year.
+    shape, shape_sd
+        The prior that was used.
+    """
 
     xi: float
     sigma: float
@@ -293,7 +387,11 @@ class PredictiveFit(Result):
         interval: Method | None = "dependent",
         confidence: float = 0.95,
     ) -> Estimate:
-        """Return the loss that is passed with probability p."""
+        r"""Return the loss that is passed with probability p.
+
+        A ``horizon`` of h periods multiplies it by :math:`\sqrt{h}`. That rule was checked on ten
+        days, and the interval takes it as given.
+        """
         check_p(p)
         growth = _growth(horizon)
         value = growth * self._quantile(p)
@@ -410,15 +508,16 @@ class PredictiveFit(Result):
         return Estimate(value, low, high, f"predictive, {interval}", confidence, self._note)
 
 
-_NORMAL_POINTS, _NORMAL_WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
-_NORMAL_WEIGHTS /= _NORMAL_WEIGHTS.sum()
-
-
 def _level_error(values: Array) -> float:
-    """Return the standard error of the log of the sample's volatility, from long blocks."""
-    squares = np.array([np.mean(b**2) for b in np.array_split(values, TEST_BLOCKS)])
-    variance = np.var(squares / squares.mean(), ddof=1) / 4
-    return 1.2 * math.sqrt((variance + 0.3**2) / 2 / TEST_BLOCKS)
+    """Return the standard error of the sample's log volatility, from long blocks.
+
+    The two constants were chosen on simulations, so that intervals hold their level where
+    volatility outlasts a block, and where a sample happens to hold no storm.
+    """
+    volatility = np.array([block.std() for block in np.array_split(values, LEVEL_BLOCKS)])
+    # A block of stale prices has no logarithm.
+    spread = np.log(np.maximum(volatility, values.std() / 10)).std(ddof=1)
+    return 1.8 * math.hypot(spread, 0.15) / math.sqrt(LEVEL_BLOCKS)
 
 
 def _growth(horizon: int) -> float:
