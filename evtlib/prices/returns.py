@@ -1,14 +1,16 @@
 """Log returns, on a market's own days or on every weekday."""
 
+from contextlib import suppress
 from typing import Literal, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._errors import InputError, InsufficientDataError
 from .._samples import check_choice
 
-Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
+Prices = TypeVar("Prices", pd.Series, pd.DataFrame, np.ndarray)
 Calendar = Literal["trading", "weekdays"]
 
 # Prices further apart than this mark a closure or a hole in the data, which is never filled.
@@ -23,7 +25,8 @@ def log_returns(prices: Prices, *, calendar: Calendar = "trading") -> Prices:
     Parameters
     ----------
     prices
-        Positive prices, indexed by ascending dates.
+        Positive prices, indexed by ascending dates. A list or an array, oldest first and with a
+        column for each asset, gives an array.
     calendar
         ``"trading"`` uses each market's own days: in a DataFrame, a market that was closed has
         NaN. ``"weekdays"``, the papers' calendar, uses Monday to Friday: a holiday has a return
@@ -39,9 +42,7 @@ def log_returns(prices: Prices, *, calendar: Calendar = "trading") -> Prices:
     """
     check_choice("calendar", calendar, ("trading", "weekdays"))
     if not isinstance(prices, pd.Series | pd.DataFrame):
-        raise InputError(
-            "prices must be a pandas Series or DataFrame, as evtlib.read_prices gives."
-        )
+        return log_returns(_as_pandas(prices), calendar=calendar).to_numpy(copy=True)
     if not (prices.index.is_monotonic_increasing and prices.index.is_unique):
         raise InputError(
             "The dates must ascend, with none repeated. evtlib.read_prices(prices) sorts and "
@@ -70,6 +71,20 @@ def observations_per_year(returns: pd.Series | pd.DataFrame) -> float:
     if dates.nunique() < 2:
         raise InsufficientDataError("Annualising needs at least two dates. Use a longer sample.")
     return float((len(dates) - 1) / ((dates.max() - dates.min()) / pd.Timedelta(days=365.25)))
+
+
+def _as_pandas(prices: ArrayLike) -> pd.Series | pd.DataFrame:
+    # A polars table would pass as an array, with its dates turned into numbers.
+    if not hasattr(prices, "columns"):
+        with suppress(TypeError, ValueError):
+            values = np.asarray(prices)
+            if values.dtype.kind in "fiuO" and values.ndim in (1, 2):
+                values = np.where(np.ma.getmask(prices), np.nan, values.astype(float))
+                return pd.Series(values) if values.ndim == 1 else pd.DataFrame(values)
+    raise InputError(
+        "prices must be a pandas Series or DataFrame, or an array of numbers with a row for each "
+        "date. Pass a file or any other table through evtlib.read_prices."
+    )
 
 
 def _series_returns(prices: pd.Series, calendar: Calendar) -> pd.Series:

@@ -40,12 +40,24 @@ def test_a_market_has_the_same_returns_in_a_panel_as_alone(calendar):
     pd.testing.assert_series_equal(alone, together, check_freq=False)
 
 
+def test_arrays_and_lists_give_arrays():
+    for given in ([100, 110, 99], np.array([100, np.nan, 110, 99])):
+        assert type(returns := evt.log_returns(given)) is np.ndarray
+        np.testing.assert_allclose(returns, np.log([1.1, 0.9]))
+    panel = evt.log_returns(np.array([[1, 10], [2, np.nan], [8, 5]]))
+    np.testing.assert_allclose(panel, np.log([[2, np.nan], [4, 0.5]]))
+
+
 @pytest.mark.parametrize(
     ("series", "options", "message"),
     [
         (prices(d0106=1, d0107=0), {}, "positive, finite"),
         (prices(d0106=1, d0107=np.inf), {}, "positive, finite"),
         (prices(d0107=1, d0106=2), {}, "must ascend"),
+        ([1, -2], {}, "positive, finite"),
+        ([1, 2], {"calendar": "weekdays"}, "index of dates"),
+        ("prices.csv", {}, "read_prices"),
+        (np.ones((2, 2, 2)), {}, "array of numbers"),
         (prices(d0106=1), {}, "fewer than two"),
         (prices(d0106="1", d0107="2"), {}, "does not hold numbers"),
         (prices(d0106=1, d0113=2, d0120=3), {"calendar": "weekdays"}, "not daily"),

@@ -95,6 +95,40 @@ ONE_ASSET = {
         ",Weekday,Date,Close\n0,Thu,2020-01-30,3150.25\n1,Fri,2020-01-31,3200.5\n"
         "2,Mon,2020-02-03,3180\n",
     ),
+    "R's write.table": (
+        "acme",
+        '"when" "Close"\n"7" 2020-01-30 3150.25\n"9" 2020-01-31 3200.5\n"12" 2020-02-03 3180\n',
+    ),
+    "spaces for tabs": (
+        "acme",
+        "Date\tOpen\tClose\tVolume\n2020-01-30\t1\t3150.25\t7\n2020-01-31 1\t3200.5\t7\n"
+        "2020-02-03\t1    3180\t7\n",
+    ),
+    "named months in their own column": (
+        "acme",
+        "Day Month Year Close\n30 Jan 2020 3150.25\n31 Jan 2020 3200.5\n3 Feb 2020 3180\n",
+    ),
+    "a year and a month beside the date": (
+        "acme",
+        "Year,Month,Date,Close\n2020,1,2020-01-30,3150.25\n2020,1,2020-01-31,3200.5\n"
+        "2020,2,2020-02-03,3180\n",
+    ),
+    "a code that could be a date": (
+        "600519",
+        "Stkcd,Trddt,Clsprc,Dsmvosd\n600519,2020-01-30,3150.25,9.5\n600519,2020-01-31,3200.5,9.6\n"
+        "600519,2020-02-03,3180,9.7\n",
+    ),
+    "a market value and a volume": (
+        "ACME",
+        "Name,ACME,ACME - MARKET VALUE,ACME - TURNOVER BY VOLUME\n30/01/2020,3150.25,9.5,7.1\n"
+        "31/01/2020,3200.5,9.6,8.2\n03/02/2020,3180,9.7,6.3\n",
+    ),
+    "a central bank's metadata": (
+        "K.D.X",
+        ",K.D.X,K.D.X_FLAGS\n,A rate,\nDecimals,2,\nunit,X,\nlast update,2020-02-04 09:00:00,\n"
+        "2020-01-29,.,No value available\n2020-01-30,3150.25,\n2020-01-31,3200.5,\n"
+        "2020-02-03,3180,\n",
+    ),
     "quantmod": (
         "GSPC",
         '"Index" "GSPC.Open" "GSPC.Close" "GSPC.Adjusted"\n2020-01-30 1 5 3150.25\n'
@@ -127,6 +161,12 @@ TWO_ASSETS = {
     "2020-01-31,3200.5,2020-01-31,21\n2020-02-03,3180,2020-01-30,20.5\n",
     "tickers above the dates": "A,,B,\n2020-01-30,3150.25,2020-02-03,20.75\n"
     "2020-01-31,3200.5,2020-01-31,21\n2020-02-03,3180,2020-01-30,20.5\n",
+    "fields under merged tickers": "Date,A,,B,\n,Open,Close,Open,Close\n"
+    "2020-01-30,1,3150.25,1,20.5\n2020-01-31,1,3200.5,1,21\n2020-02-03,1,3180,1,20.75\n",
+    "names under a merged group": "Date,Shares,\n,A,B\n2020-01-30,3150.25,20.5\n"
+    "2020-01-31,3200.5,21\n2020-02-03,3180,20.75\n",
+    "units under names": "Date,A,B\n,USD,EUR\n2020-01-30,3150.25,20.5\n"
+    "2020-01-31,3200.5,21\n2020-02-03,3180,20.75\n",
     "datastream": "Start,29/01/2020\nEnd,03/02/2020\nFrequency,D\nName,A,B\nCode,AA(P),BB(P)\n"
     "CURRENCY,U$,E\n29/01/2020,NA,#ERROR\n30/01/2020,3150.25,20.5\n31/01/2020,3200.5,21\n"
     "03/02/2020,3180,20.75\n",
@@ -164,6 +204,36 @@ def test_a_yfinance_dataframe_keeps_its_local_dates_and_is_not_changed(holds):
     holds(evt.read_prices(frame, columns="B"), B=B)
     pd.testing.assert_frame_equal(frame, before)
     assert frame.attrs == {}
+
+
+def test_a_polars_dataframe_keeps_its_local_dates(holds):
+    polars = pytest.importorskip("polars")
+    frame = polars.read_csv(StringIO(TWO_ASSETS["long"]), try_parse_dates=True)
+    holds(evt.read_prices(frame), A=A, B=B)
+    in_tokyo = polars.col("date").cast(polars.Datetime).dt.replace_time_zone("Asia/Tokyo")
+    holds(evt.read_prices([frame.lazy().with_columns(in_tokyo)]), A=A, B=B)
+    with pytest.raises(evt.InputError, match="read_prices"):
+        evt.log_returns(frame.drop("ticker"))
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Date,Large,,Small\n,North,South,North", ",Large,Large,Small\nDate,North,South,North"],
+)
+def test_stacked_headings_are_joined_if_no_row_tells_the_columns_apart(read, heading):
+    prices = read(heading + "\n2020-01-30,1,2,3\n2020-01-31,2,3,4\n")
+    assert prices.iloc[0].to_dict() == {"Large North": 1, "Large South": 2, "Small North": 3}
+
+
+def test_codes_and_volumes_under_unknown_headings_are_not_assets():
+    rng = np.random.default_rng(0)
+    yen = np.round(3000 * np.exp(rng.normal(0, 0.03, 60).cumsum()))
+    columns = {"Kod": 7203, "Yen": yen, "Obrot": rng.integers(1e5, 9e5, 60), "Cash": 100}
+    frame = pd.DataFrame(columns, pd.bdate_range("2020", periods=60))
+    with pytest.warns(evt.DataWarning) as caught:
+        assert list(evt.read_prices(frame)) == ["Yen", "Cash"]
+    assert "left out 'Kod'" in str(caught[0].message)
+    assert "left out 'Obrot'" in str(caught[1].message)
 
 
 def test_tickers_that_are_also_words_stay_assets(read):
@@ -226,8 +296,8 @@ def test_the_report_tells_what_was_done(read, tmp_path, capsys):
         assert fact in text
     assert str(tmp_path) not in text
     notes = "\n".join(read(ONE_ASSET["title and notes"][1]).attrs["report"])
-    assert "dropped 2 rows (empty): line 5, 9" in notes
-    assert "dropped 2 rows (a note, with no date): line 10, 11" in notes
+    assert "dropped 2 rows (empty): line 5 and 9" in notes
+    assert "dropped 2 rows (a note, with no date): line 10 and 11" in notes
 
 
 def test_names_stay_text_without_control_characters(read):

@@ -1,7 +1,11 @@
 """The same prices, saved in other ways."""
 
+import bz2
+import gzip
+import lzma
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -9,7 +13,7 @@ import pandas as pd
 import pytest
 
 import evtlib as evt
-from evtlib.prices.reader import bulk, files, workbook
+from evtlib.prices.reader import bulk, files
 
 A = [3150.25, 3200.5, 3180.0]
 DAYS = pd.to_datetime(["2020-01-30", "2020-01-31", "2020-02-03"])
@@ -27,7 +31,7 @@ def lines(dates=ISO, prices=A, separator=";", header=("Date", "Close")):
         *["%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%y-%m-%d"],
         *["%d-%b-%y", "%b %d, %Y", "%d %B %Y", "%A, %B %d, %Y", "%d%b%Y", "%Y-%b-%d"],
         *["%Y-%m-%dT16:00:00Z", "%m/%d/%Y 4:00 PM", "%Y-%m-%d 00:00:00.000 +0100", "'%Y-%m-%d"],
-        "%Y年%m月%d日",
+        *["%Y年%m月%d日", "%y%m%d", "%d%m%y", "%d%m%Y", "%m%d%Y"],
     ],
 )
 def test_date_spellings(read, holds, pattern):
@@ -45,6 +49,29 @@ def test_date_spellings(read, holds, pattern):
 )
 def test_other_dates(read, holds, dates):
     holds(read(lines(dates)), acme=A)
+
+
+@pytest.mark.parametrize("unit", ["s", "ms"])
+def test_unix_times_on_both_sides_of_1970(read, unit):
+    dates = pd.bdate_range("1969-06-02", "1973-06-01")
+    times = (dates + pd.Timedelta(hours=14)).as_unit(unit).astype("int64")
+    assert list(read(lines(times, 1000 + np.arange(len(dates)))).index) == list(dates)
+
+
+@pytest.mark.parametrize("header", [("Date", "Close"), ("", "X")])
+@pytest.mark.parametrize("spell", ["{:%Y%m}".format, lambda day: day.year + day.month / 100])
+def test_months_as_numbers(read, header, spell):
+    months = pd.date_range("2001-01-31", periods=30, freq="ME")
+    cells = [f"{float(spell(month)):g}" for month in months]  # October 2001 is 2001.1
+    text = lines(cells, 1000 + np.arange(30), header=header)
+    for order in (None, "dmy", "ymd"):
+        assert list(read(text, date_order=order).index) == list(months)
+
+
+def test_six_digit_days_that_have_lost_their_leading_zero(read):
+    dates = pd.bdate_range("2009-11-02", "2010-02-26")
+    cells = dates.strftime("%y%m%d").astype(int)
+    assert list(read(lines(cells, 1000 + np.arange(len(dates)))).index) == list(dates)
 
 
 def test_two_digit_years_are_followed_through_a_century(read):
@@ -142,7 +169,6 @@ def save_workbook(path, **sheets):
 ROWS = [["Date", "Close"], *zip(DAYS.to_pydatetime(), A, strict=True)]
 
 
-@pytest.mark.usefixtures("either_way")
 def test_a_workbook_with_a_cover_sheet_and_mixed_cells(tmp_path, holds):
     rows = [
         ["My prices"],
@@ -158,10 +184,9 @@ def test_a_workbook_with_a_cover_sheet_and_mixed_cells(tmp_path, holds):
     holds(evt.read_prices(path), acme=A)
 
 
-@pytest.mark.usefixtures("either_way")
 def test_prices_on_several_sheets_need_a_choice(tmp_path, holds):
     path = save_workbook(tmp_path / "acme.xlsx", One=ROWS, Two=ROWS)
-    with pytest.raises(evt.InputError, match=r"'One', 'Two'.*--sheets"):
+    with pytest.raises(evt.InputError, match=r"'One' and 'Two'.*--sheets"):
         evt.read_prices(path)
     with pytest.raises(evt.InputError, match="no sheet 'Three'"):
         evt.read_prices(path, sheets="Three")
@@ -169,7 +194,6 @@ def test_prices_on_several_sheets_need_a_choice(tmp_path, holds):
     holds(evt.read_prices(path, sheets=["One", "Two"]), One=A, Two=A)
 
 
-@pytest.mark.usefixtures("either_way")
 def test_cells_formatted_as_percent_are_not_divided_twice(tmp_path):
     rows = [["Date", "Return %"], *zip(ISO, [0.01, -0.02, 0.005], strict=True)]
     book = openpyxl.load_workbook(path := save_workbook(tmp_path / "acme.xlsx", Data=rows))
@@ -180,20 +204,20 @@ def test_cells_formatted_as_percent_are_not_divided_twice(tmp_path):
     np.testing.assert_allclose(evt.log_returns(prices)["acme"], [0.01, -0.02, 0.005])
 
 
-@pytest.mark.usefixtures("either_way")
-@pytest.mark.parametrize("stray", ["F9", "XFD5000"])
-def test_a_table_in_the_middle_of_a_sheet_with_a_stray_cell(tmp_path, holds, stray):
+def test_a_table_in_the_middle_of_a_sheet_with_stray_cells(tmp_path, holds):
     path = tmp_path / "acme.xlsx"
     pd.DataFrame(ROWS).to_excel(path, startrow=3, startcol=2, header=False, index=False)
     book = openpyxl.load_workbook(path)
-    book.active[stray] = "checked"
+    book.active["F9"] = "checked"
+    book.active["XFD4000"].number_format = "0.0"  # an empty cell costs nothing
     book.save(path)
     holds(evt.read_prices(path), acme=A)
-    if stray == "XFD5000":
-        assert bulk.sheet_in_bulk(path, book.active.title) is None
+    book.active["XFD5000"] = "checked"
+    book.save(path)
+    with pytest.raises(evt.InputError, match=r"row 5,000 and column 16,384.*stray cell"):
+        evt.read_prices(path)
 
 
-@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("dates", [DAYS.to_pydatetime(), [42398, 42399, 42402]])
 def test_a_workbook_that_counts_days_from_1904(tmp_path, holds, dates):
     book = openpyxl.Workbook()
@@ -208,13 +232,44 @@ def test_a_workbook_is_refused_by_its_unpacked_size(tmp_path, monkeypatch):
     path = save_workbook(tmp_path / "acme.xlsx", Data=ROWS)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet9.xml", " " * 3_000_000)
-    monkeypatch.setattr(workbook, "MAX_BYTES", 2_000_000)
+    monkeypatch.setattr(files, "MAX_BYTES", 2_000_000)
     with pytest.raises(evt.InputError, match="unpacks to 3 MB, and the limit is 2 MB"):
         evt.read_prices(path)
 
 
-def test_a_workbook_cut_short(tmp_path):
-    path = save_workbook(tmp_path / "acme.xlsx", Data=ROWS)
-    path.write_bytes(path.read_bytes()[:2000])
+@pytest.mark.parametrize("name", ["acme.xls", "acme.ods"])
+def test_other_workbooks_whole_and_cut_short(read, holds, name):
+    content = (Path(__file__).parent / "inputs" / name).read_bytes()
+    holds(read(content, name), acme=A)
+    holds(read(gzip.compress(content), name + ".gz"), acme=A)
     with pytest.raises(evt.InputError, match="damaged or incomplete"):
-        evt.read_prices(path)
+        read(content[: len(content) // 2], name)
+
+
+@pytest.mark.parametrize(("module", "suffix"), [(gzip, "gz"), (lzma, "xz"), (bz2, "bz2")])
+@pytest.mark.usefixtures("either_way")
+def test_a_compressed_file(read, holds, module, suffix):
+    holds(read(module.compress(lines().encode("utf-16")), f"acme.csv.{suffix}"), acme=A)
+
+
+def test_a_zip_gives_its_tables_and_nothing_else(tmp_path, holds):
+    with zipfile.ZipFile(path := tmp_path / "download.zip", "w") as archive:
+        archive.writestr("README.txt", "Terms of use")
+        archive.writestr("__MACOSX/._A.CSV", b"\0\5")
+        archive.writestr("daily/A.CSV", lines())
+        archive.write(save_workbook(tmp_path / "B.xlsx", Data=ROWS), "B.xlsx")
+    holds(prices := evt.read_prices(path), A=A, B=A)
+    assert "download.zip: did not read 'README.txt'." in prices.attrs["report"]
+
+
+def test_an_archive_that_unpacks_beyond_the_limit(read, tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "MAX_BYTES", 2_000_000)
+    text = lines().encode() * 200_000
+    with pytest.raises(evt.InputError, match="unpacks to at least 2 MB, and the limit is 2 MB"):
+        read(gzip.compress(text, 1))
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("a.csv", text)
+    with pytest.raises(evt.InputError, match="unpacks to 13 MB, and the limit is 2 MB"):
+        evt.read_prices(tmp_path / "a.zip")
+    with pytest.raises(evt.InputError, match="within an archive"):
+        read(gzip.compress(gzip.compress(lines().encode())))

@@ -2,7 +2,8 @@
 
 A source becomes a `table` of cells (`files`, `workbook`). Its first rows show the `header` and
 the `layout`; `extract` then reads the `dates` and `numbers` of the columns that matter. `quotes`
-turns these into prices, `checks` looks them over, and `read` joins them.
+turns these into prices, with the vendor's `adjustments`; `checks` looks them over, and `read` joins
+them.
 """
 
 from .read import read_prices

@@ -1,23 +1,25 @@
-"""Short cuts for large, regular files: pandas' parser for text, and calamine for workbooks.
+"""A short cut for large, regular text files: pandas' parser.
 
-Each takes only what it reads as the careful way would. On anything else it gives up, and the
-careful way, several times slower, either reads the file or names the line at fault.
+It is three times as fast as the csv module, and holds numbers in place of strings. But it knows
+few spellings of a number, and cannot name the line at fault. So it takes only what it reads as the
+csv module would, and gives up on anything else.
 """
 
 import re
-import zipfile
-from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .table import Request, Row, check_size
+from .table import Request, check_size
 
 SMALLEST_BYTES = 1_000_000
 _MISSING = ["", ".", "null", "NULL", "NA", "N/A", "#N/A", "#N/A N/A", "#ERROR", "NaN", "nan"]
+# Spaces typed in place of a tab: several between two numbers, or one after the date.
+SPACES_FOR_TAB = re.compile(
+    r"(?m)(\d(?=  )|^\d{8}|^\d+[-/.]\d+[-/.]\d+) +(?=-?[\d.,]+(?:\s|$))", re.ASCII
+)
 
 
 def load_in_bulk(
@@ -31,8 +33,8 @@ def load_in_bulk(
     types |= dict.fromkeys(request.keys, "category") | dict.fromkeys(request.values, float)
     try:
         with path.open(encoding=encoding) as file:
-            rows = _count_plain_lines(file) - request.start
-    except UnicodeError:
+            rows = _count_plain_lines(file, separator) - request.start
+    except ValueError:
         return None
     check_size(label, rows * len(request.values))
     try:
@@ -61,39 +63,10 @@ def load_in_bulk(
     return columns
 
 
-def _count_plain_lines(file: Any) -> int:
+def _count_plain_lines(file: Any, separator: str) -> int:
     lines, last = 0, "\n"
     while block := file.read(1 << 20):
-        if "\x00" in block:
-            raise UnicodeError("pandas would end a cell at a NUL")
+        if "\x00" in block or (separator == "\t" and " " in block and SPACES_FOR_TAB.search(block)):
+            raise ValueError("pandas would end a cell at a NUL, and not at spaces")
         lines, last = lines + block.count("\n"), block[-1]
     return lines + (last != "\n")
-
-
-def sheet_in_bulk(path: Path, title: str) -> Iterator[Row] | None:
-    if path.stat().st_size < SMALLEST_BYTES or not find_spec("python_calamine"):
-        return None
-    # calamine reserves the whole rectangle up to the last cell, so one far-off cell fills memory.
-    if _has_cell(path, rb"[A-Z]{3}|[A-Z]+[0-9]{6}") and _has_cell(path, rb"[A-Z]{2}"):
-        return None
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        with path.open("rb") as file:
-            sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_name(title)
-    except CalamineError:
-        return None
-    margin = [""] * (sheet.start or (0, 0))[1]  # it leaves out empty columns on the left
-    return ([*margin, *row] for row in sheet.iter_rows())
-
-
-def _has_cell(path: Path, address: bytes) -> bool:
-    pattern = re.compile(rb'r="(?:' + address + rb")")
-    with zipfile.ZipFile(path) as archive:
-        for name in (name for name in archive.namelist() if "sheet" in name):
-            with archive.open(name) as file:
-                block = b""
-                while more := file.read(1 << 20):
-                    if pattern.search(block := block[-20:] + more):
-                        return True
-    return False

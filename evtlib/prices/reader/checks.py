@@ -8,7 +8,8 @@ import numpy as np
 from ..._words import listed
 from ..returns import LONGEST_HOLIDAY
 from .notes import quote, quoted
-from .quotes import Quotes
+from .options import spell
+from .table import Quotes
 
 ASSETS_IN_FULL = 3
 NEIGHBOURS = 10  # moves on each side that set the scale of a normal one
@@ -187,6 +188,6 @@ def _one_assets_range(assets: list[Quotes]) -> list[str]:
         return []
     return [
         f"The columns {quoted([asset.name for asset in four])} look like one asset's open, high, "
-        'low and close, but were read as four assets. Choose the close with columns="NAME" '
-        "(--columns NAME)."
+        "low and close, but were read as four assets. Choose the close with "
+        f"{spell('columns', 'NAME')}."
     ]

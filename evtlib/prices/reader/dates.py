@@ -20,10 +20,11 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?Z?", re.ASCII)
-_COMPACT = re.compile(r"(1[7-9]\d\d|2[01]\d\d)(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
+_COMPACT = re.compile(r"(1[7-9]\d\d|2[01]\d\d)([01]\d)([0-3]\d)(?:[.,]0+)?", re.ASCII)
 _YEAR_MONTH = re.compile(r"(1[7-9]\d\d|2[01]\d\d)[-/M](\d\d)", re.ASCII)
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,](\d+))?", re.ASCII)
-_UNIX = re.compile(r"(\d{9,10})(?:000)?(?:\.0)?", re.ASCII)
+_YEAR_DOT_MONTH = re.compile(r"(1[7-9]\d\d|2[01]\d\d)[.,](\d\d?)", re.ASCII)
+_DIGITS = re.compile(r"(-?\d{5,13})(?:[.,]0+)?", re.ASCII)
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b| de(?= )")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _MARKS = str.maketrans("年月년월–‐‑", "-------", "日일")
@@ -68,10 +69,48 @@ def read_stamp(cell: str, *, serials: bool = False) -> Stamp | None:
     if serials and (found := _SERIAL.fullmatch(text)):
         day = _EXCEL_EPOCH + timedelta(days=int(found[1]))
         return Stamp("serial", (day.year, day.month, day.day), found[2] or "")
-    if serials and (found := _UNIX.fullmatch(text)):
-        day = datetime(1970, 1, 1) + timedelta(seconds=int(found[1]))
-        return Stamp("unix", (day.year, day.month, day.day), day.time().isoformat())
+    if serials and (found := _YEAR_DOT_MONTH.fullmatch(text)):  # 1871.1 is 1871.10, October
+        return Stamp("month", (int(found[1]), int(found[2].ljust(2, "0")), 1))
+    if serials and _DIGITS.fullmatch(text):
+        return Stamp("digits", (0, 0, 0))
     return None
+
+
+def _read_digits(
+    texts: list[str], stamps: list[Stamp | None], order: str | None
+) -> list[Stamp | None]:
+    """Settle from the whole column what a run of digits is: 200101 is a month, a day or a time."""
+    bare = {
+        at: int(found[1])
+        for at, text in enumerate(texts)
+        if (found := re.fullmatch(r"(-?[0-9]{1,13})(?:[.,]0+)?", text.strip("='\" ")))
+    }
+    unsettled = [bare[at] for at in bare if (stamp := stamps[at]) and stamp.spelling == "digits"]
+    settled = [None if stamp and stamp.spelling == "digits" else stamp for stamp in stamps]
+    # Among dates spelt otherwise they are slips. A lost leading zero leaves five digits.
+    if len(unsettled) <= sum(bool(stamp and stamp.spelling != "serial") for stamp in settled):
+        return settled
+    numbers = np.array(unsettled)
+    year, month = np.divmod(np.unique(numbers), 100)
+    steps = np.diff(12 * year + month)
+    are_months = (
+        ((year >= 1700) & (year <= date.today().year + 1) & (month >= 1) & (month <= 12)).all()
+        and (len(steps) == 0 or np.median(steps) < 12)
+        and (len(steps) > 12 or (len(set(steps)) <= 1 and order != "ymd"))
+    )
+    are_days = numbers.min() >= 0 and numbers.max() < 1e6
+    end_in_years = numbers.min() > 1e6 and (np.abs(numbers % 10_000 - 1950) < 150).all()
+    for at, number in bare.items():
+        if are_months:
+            settled[at] = Stamp("month", (*divmod(number, 100), 1)) if stamps[at] else None
+        elif are_days or (end_in_years and numbers.max() < 32e6):
+            first, last = divmod(number, 100 if are_days else 10_000)
+            settled[at] = Stamp("open", (*divmod(first, 100), last)) if stamps[at] else None
+        else:
+            seconds = number // 1000 if np.abs(numbers).max() >= 1e10 else number
+            day = datetime(1970, 1, 1) + timedelta(seconds=seconds)
+            settled[at] = Stamp("unix", (day.year, day.month, day.day), day.time().isoformat())
+    return settled
 
 
 @lru_cache(maxsize=4096)
@@ -104,9 +143,13 @@ def _read_day(text: str) -> Stamp | None:
 def read_dates(column: Column, order: str | None) -> Dates:
     """Read a whole column. Each distinct cell is parsed once, however often it repeats."""
     codes, cells = pd.factorize(column.cells, use_na_sentinel=False)
-    stamps = [read_stamp(as_text(cell), serials=True) for cell in cells]
+    texts = [as_text(cell) for cell in cells]
+    stamps = [read_stamp(text, serials=True) for text in texts]
+    if any(stamp and stamp.spelling == "digits" for stamp in stamps):
+        stamps = _read_digits(texts, stamps, order)
     dated = np.flatnonzero([stamp is not None for stamp in stamps])
-    found = [stamp for stamp in stamps if stamp is not None]
+    if not (found := [stamp for stamp in stamps if stamp is not None]):
+        raise InputError(f"{column.point_at(0)} is not a date. Write it as in 2020-01-31.")
     spellings = np.array([stamp.spelling for stamp in found])
     numbers = np.array([stamp.numbers for stamp in found])
     is_open = spellings == "open"
@@ -115,18 +158,20 @@ def read_dates(column: Column, order: str | None) -> Dates:
         return column.point_at(int(np.argmax(codes == dated[position])))
 
     readings = {}
-    for candidate in [order] if order else _ORDERS if is_open.any() else ["ymd"]:
+    for candidate in _ORDERS if is_open.any() else [order or "ymd"]:
         arranged = np.where(is_open[:, None], numbers[:, _ORDERS[candidate]], numbers)
         if order == "ymd":  # 20-Jan-31
             swapped = (spellings == "named") & (numbers[:, 0] < 100)
             arranged[swapped] = numbers[swapped, ::-1]
         readings[candidate] = _to_days(arranged)
+    possible = _possible_orders(readings, is_open)
+    readings = {order: readings[order]} if order else readings
     chosen = _possible_orders(readings, is_open)
     if not chosen:
         best = min(readings, key=lambda candidate: np.isnat(readings[candidate]).sum())
         position = np.argmax(np.isnat(readings[best]))
         reading = f" when read {_SPELLINGS[best]}" if is_open[position] else ""
-        cure = f", or change {spell('date_order', order)}" if order else ""
+        cure = f", or use {spell('date_order', *possible)}" if possible else ""
         raise InputError(f"{point_at(position)} is not a valid date{reading}. Correct it{cure}.")
     days = readings[chosen[0]]
     for other in chosen[1:]:

@@ -17,21 +17,21 @@ from .dates import Dates, read_dates, read_stamp
 from .header import Header, read_header
 from .layout import Field, Layout, find_layout
 from .notes import Notes, count, printable, quote, quoted
-from .numbers import is_missing, is_number, proven_mark, read_numbers
+from .numbers import Numbers, is_missing, is_number, proven_mark, read_numbers
 from .options import Options, spell
-from .quotes import Quotes
-from .table import Column, Request, Row, Table, as_text
+from .table import Column, Quotes, Request, Row, Table, as_text
 from .vocabulary import fold
 
 
 def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
     """Return each asset's values as they stand in the table: unsorted, with gaps and repeats."""
     header = read_header(table, options)
+    table = header.table
     layout = find_layout(table, header, options)
     date_columns = list(dict.fromkeys(field.date for field in layout.fields))
-    labels = {layout.ticker, *(field.position for field in layout.wordy)}
+    labels = {layout.ticker, layout.label, *(field.position for field in layout.wordy)}
     keys = date_columns + [at for at in labels if at is not None]
-    positions = [field.position for field in layout.fields]
+    positions = [each.position for field in layout.fields for each in (field, *field.beside)]
     overflow = partial(_refuse_overflow, table, header)
     neighbours = (cell for column in header.sample[:100] for cell in column)
     fallback = options.decimal or (proven_mark(neighbours) if table.separator else None)
@@ -49,7 +49,11 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
     for at, (days, clocks, _) in zip(date_columns, dates, strict=True):
         fields = [field for field in layout.fields if field.date == at]
         dated = ~np.isnat(days)
-        for row, reason in _undated(header, layout, columns, fields, dated):
+        end = len(days)
+        if layout.ticker is None and options.duplicates is None:
+            end = _end_of_first_table(columns[at], columns[fields[0].position], days, notes)
+        dated[end:] = False
+        for row, reason in _undated(columns, fields, dated[:end]):
             if reason != "empty" or len(date_columns) == 1:
                 dropped.setdefault(reason, set()).add(row + table.first_number)
         days, clocks = days[dated], clocks[dated]
@@ -57,28 +61,44 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
         if layout.ticker is not None and "" in groups:
             unused.append(layout.headings[layout.ticker])
         for field in fields:
-            column = columns.pop(field.position).take(dated)
-            if (numbers := read_numbers(column, options, fallback)) is None:
-                if len(layout.fields) == 1 or options.columns:
+            read: dict[Field, Numbers] = {}
+            for each in (field, *field.beside):
+                column = columns.pop(each.position).take(dated)
+                try:
+                    numbers = read_numbers(column, options, fallback)
+                except InputError as error:
+                    if each is field:
+                        raise
+                    notes.warnings.append(f"{error} Until then, that column is not used.")
+                    numbers = None
+                if numbers is not None:
+                    read[each] = numbers
+                elif each is field and (len(layout.fields) == 1 or options.columns):
                     raise _only_words(column)
-                unused.append(field.heading)
+                else:
+                    unused.append(each.heading)
+            if field not in read:
                 continue
-            marks.add(numbers.mark or fallback)
-            assets += [
-                Quotes(
-                    _name(table, layout, field, owner),
-                    field.heading,
-                    table,
-                    numbers.percent_signs,
-                    days[chosen],
-                    clocks[chosen],
-                    numbers.values[chosen],
-                    column.rows[chosen],
+            marks.add(read[field].mark or fallback)
+            for owner, chosen in groups.items():
+                main, *beside = (
+                    Quotes(
+                        _name(table, layout, field, owner),
+                        each.heading,
+                        each.word,
+                        table,
+                        numbers.percent_signs,
+                        days[chosen],
+                        clocks[chosen],
+                        numbers.values[chosen],
+                        column.rows[chosen],
+                        code_column=layout.code_column,
+                    )
+                    for each, numbers in read.items()
                 )
-                for owner, chosen in groups.items()
-            ]
+                assets.append(replace(main, beside=tuple(beside)))
 
-    used = list(dict.fromkeys(asset.heading for asset in assets))
+    used = list(dict.fromkeys(each.heading for asset in assets for each in (asset, *asset.beside)))
     ticker = None if layout.ticker is None or "" in groups else layout.headings[layout.ticker]
     lines = [
         f"values from {quoted(used)}"
@@ -143,12 +163,27 @@ def _refuse_overflow(table: Table, header: Header, position: int, row: Row) -> N
         )
 
 
+def _end_of_first_table(dates: Column, values: Column, days: np.ndarray, notes: Notes) -> int:
+    """Stop at headings under which no date is new: Kenneth French's files hold several tables."""
+    dated = ~np.isnat(days)
+    if not dated.any() or dated.all():
+        return len(days)
+    newest = np.flatnonzero(dated & ~pd.Series(days).duplicated().to_numpy())[-1]
+    headings = {*words.DATE, "", fold(values.heading)}  # spaces shift a heading to the left
+    for at in newest + np.flatnonzero(~dated[newest:-1]):
+        label, cell, below = map(as_text, (dates.cells[at], *values.cells[at : at + 2]))
+        is_heading = cell.strip() == values.heading or not (is_missing(cell) or is_number(cell))
+        if fold(label) in headings and is_heading and is_number(below):
+            notes.warnings.append(
+                f"{dates.table.locate(dates.rows[at])} begins a second table, and only the first "
+                "was read. To read another, save it as a file of its own."
+            )
+            return int(at)
+    return len(days)
+
+
 def _undated(
-    header: Header,
-    layout: Layout,
-    columns: dict[int, Column],
-    fields: list[Field],
-    dated: np.ndarray,
+    columns: dict[int, Column], fields: list[Field], dated: np.ndarray
 ) -> Iterator[tuple[int, str]]:
     """Yield why each row with no date can go, and refuse one that looks like data."""
     column = columns[fields[0].date]
@@ -157,6 +192,12 @@ def _undated(
         row = int(column.rows[position])
         label = as_text(column.cells[position]).strip()
         cells = [as_text(columns[field.position].cells[position]).strip() for field in fields]
+        first, *rest = re.split(r"[\s;,|]+", label, maxsplit=1)
+        if not any(cells) and rest and read_stamp(first) and re.match(r"-?\d", rest[0]):
+            raise InputError(
+                f"{column.point_at(position)} holds a date and a value in one cell. Separate them "
+                "as in the other rows."
+            )
         if not any(cells):
             yield row, "empty" if not label else "a note, with no date"
         elif fold(label) in words.DATE and position < last:
@@ -189,6 +230,8 @@ def _split_by_ticker(
     names = [printable(as_text(cell)) for cell in cells]
     if layout.ticker_is_guess and len(pd.unique(days)) > 0.9 * len(days):
         return {"": slice(None)}
+    if layout.label is not None:
+        names = _latest_tickers(names, codes, days, columns[layout.label].cells[dated])
     if "" in names:
         raise InputError(
             f"{column.point_at(int(np.argmax(codes == names.index(''))))} names no asset. Fill it "
@@ -210,11 +253,25 @@ def _split_by_ticker(
     return dict(groups)
 
 
+def _latest_tickers(
+    names: list[str], codes: np.ndarray, days: np.ndarray, tickers: np.ndarray
+) -> list[str]:
+    """Call each PERMNO by its latest ticker, and add the number where two share one."""
+    order = np.argsort(days, kind="stable")
+    latest = pd.Series(tickers[order]).replace("", None).groupby(codes[order]).last()
+    labels = [printable(as_text(cell)) for cell in latest]
+    uses = Counter(labels)
+    return [
+        label if name and label and uses[label] == 1 else name and f"{label} {name}".strip()
+        for label, name in zip(labels, names, strict=True)
+    ]
+
+
 def _name(table: Table, layout: Layout, field: Field, ticker: str) -> str:
     owner = ticker or field.owner
     alone = len(layout.fields) == 1
     if owner:
-        siblings = Counter(other.owner for other in layout.fields)[field.owner]
+        siblings = sum(other.owner == field.owner for other in layout.fields)
         return owner if siblings == 1 else f"{owner} {field.heading}"
     is_generic = field.word or field.heading == f"column {field.position + 1}"
     return table.stem if alone and is_generic and table.stem else field.heading

@@ -1,19 +1,25 @@
-"""Open a price file: refuse what is not one, and find a text file's encoding and separator."""
+"""Open a price file: unpack it, refuse what is not one, and find its encoding and separator."""
 
+import bz2
 import codecs
 import csv
+import gzip
+import lzma
 import re
+import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 from ..._errors import InputError
-from .bulk import load_in_bulk
+from .bulk import SPACES_FOR_TAB, load_in_bulk
 from .dates import read_stamp
-from .notes import Notes, printable, quote
+from .notes import Notes, printable, quote, quoted
 from .numbers import is_number
 from .options import Options, spell
 from .table import MAX_BYTES, PREVIEW_ROWS, Request, Table, collect, make_preview
@@ -21,14 +27,13 @@ from .vocabulary import DATE, FIELDS, fold
 from .workbook import open_workbook
 
 _SAVE = "Save or export the prices as CSV or xlsx."
-_UNPACK = "Unpack it, and give the file inside."
-_SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": f"an old Excel file (xls) or a workbook with a password. {_SAVE}",
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ": lzma, b"BZh9": bz2}
+_REFUSED = {
     b"%PDF": f"a PDF. {_SAVE}",
     b"PAR1": "a Parquet file. Load it with pandas, and pass the DataFrame to read_prices.",
-    b"\x1f\x8b": f"compressed. {_UNPACK}",
-    b"\xfd7zXZ": f"compressed. {_UNPACK}",
 }
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,8 +47,8 @@ _HTML = re.compile(r"\s*<(!doctype|!--|\?xml|html|head|body|meta|title|table|h1|
 _DATE_THEN_CELL = re.compile(r"[\r\n][^\r\n]*\d[-/.]?\d\d[^\r\n]*[,;\t|]")
 
 
-def open_file(path: Path, options: Options, notes: Notes) -> list[Table]:
-    """Return a text file's table, or a workbook's chosen sheets."""
+def open_file(path: Path, options: Options, notes: Notes) -> Iterator[Table]:
+    """Yield a text file's table, a workbook's chosen sheets, or those of an archive's files."""
     label = printable(path.name or path)
     if re.match(r"(https?|ftp):[/\\]", str(path)):
         raise InputError("read_prices does not download. Save the file, and give its path.")
@@ -51,19 +56,87 @@ def open_file(path: Path, options: Options, notes: Notes) -> list[Table]:
         raise InputError(f"{label} is a folder. Give the files in it.")
     if not path.is_file():
         raise InputError(f"There is no file {quote(path, 300)}. Check the name and the folder.")
-    if (size := path.stat().st_size) > MAX_BYTES:
-        raise InputError(
-            f"{label} has {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:,.0f} MB. "
-            "Keep the columns, assets and years that you need."
-        )
+    _check_bytes(f"{label} has", path.stat().st_size)
+    yield from _open(path, label, options, notes, packed=False)
+
+
+def _open(path: Path, label: str, options: Options, notes: Notes, packed: bool) -> Iterator[Table]:
     with path.open("rb") as file:
         start = file.read(1 << 16)
-    if start.startswith(b"PK\x03\x04"):
-        return open_workbook(path, label, options, notes)
-    for signature, verdict in _SIGNATURES.items():
+    for signature, verdict in _REFUSED.items():
         if start.startswith(signature):
             raise InputError(f"{label} is {verdict}")
-    return [_open_text(path, label, start, options, notes)]
+    if not start.startswith((_ZIP, _XLS, *_COMPRESSED)):
+        yield _open_text(path, label, start, options, notes)
+        return
+    with _explained(label):
+        members = _members(path, label, start, notes)
+        tables = [] if members else open_workbook(path, label, options, notes)
+    yield from tables
+    if members and packed:
+        raise InputError(f"{label} is an archive within an archive. Unpack it first.")
+    for member in members:
+        name = PurePosixPath(member.replace("\\", "/")).name
+        with TemporaryDirectory() as folder:
+            # Only the stem matters, as the name of a lone asset.
+            unpacked = Path(folder, re.sub(r'[<>:"|?*]|^\.*$', "_", printable(name)))
+            with (
+                unpacked.open("wb") as copy,
+                _explained(label),
+                _unpack(path, start, member) as file,
+            ):
+                while block := file.read(1 << 20):  # gzip does not declare its size
+                    copy.write(block)
+                    _check_bytes(f"{label} unpacks to at least", copy.tell())
+            inner = f"{label}, file {quote(name)}" if start.startswith(_ZIP) else label
+            yield from _open(unpacked, inner, options, notes, packed=True)
+
+
+def _members(path: Path, label: str, start: bytes, notes: Notes) -> list[str]:
+    """Name an archive's files of prices. A workbook has none."""
+    if not start.startswith(_ZIP):
+        return [] if start.startswith(_XLS) else [path.stem]
+    with zipfile.ZipFile(path) as archive:
+        # zipfile never unpacks more than an entry declares, so this sum can be trusted.
+        _check_bytes(f"{label} unpacks to", sum(entry.file_size for entry in archive.infolist()))
+        names = archive.namelist()
+    if any(name.endswith(("workbook.xml", "workbook.bin", "content.xml")) for name in names):
+        return []
+    names = [name for name in names if not re.search(r"/$|(^|/)\.[^/]+$", name)]
+    tables = [name for name in names if name.lower().endswith(_TABLE_SUFFIXES)] or names
+    if others := [name for name in names if name not in tables]:
+        notes.report.append(f"{label}: did not read {quoted(others)}.")
+    return tables
+
+
+def _unpack(path: Path, start: bytes, member: str) -> Any:
+    for signature, module in _COMPRESSED.items():
+        if start.startswith(signature):
+            return module.open(path)
+    with zipfile.ZipFile(path) as archive:
+        return archive.open(member)
+
+
+def _check_bytes(subject: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{subject} {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:,.0f} MB. "
+            "Keep the columns, assets and years that you need."
+        )
+
+
+@contextmanager
+def _explained(label: str) -> Iterator[None]:
+    """Turn the many ways in which a workbook or an archive fails to open into one message."""
+    try:
+        yield
+    except (InputError, ImportError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine's Rust is not an Exception
+        raise InputError(
+            f"{label} is damaged or incomplete, or has a password ({quote(error)}). Download it "
+            "again, or open it and save the prices as CSV or xlsx."
+        ) from error
 
 
 def _open_text(path: Path, label: str, start: bytes, options: Options, notes: Notes) -> Table:
@@ -114,7 +187,7 @@ def _refuse_other_text(label: str, text: str) -> None:
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         raise InputError(f"{label} is JSON, which begins {quote(text)}. {_SAVE}")
     if "\x00" in text.rstrip("\x00") or not text.strip("\x00"):
-        raise InputError(f"{label} is not a text file or an xlsx workbook, or is damaged. {_SAVE}")
+        raise InputError(f"{label} is not a text file or a workbook, or is damaged. {_SAVE}")
 
 
 def _unicode_encoding(path: Path, start: bytes) -> str | None:
@@ -145,11 +218,11 @@ def _known_words(start: bytes, encoding: str) -> int:
     return len(words & (DATE | FIELDS))
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, int, bool, int]:
+def _fit(lines: list[str], separator: str) -> tuple[int, int, bool, bool, int]:
     """Score a separator by the rows that it splits into a date and something else."""
     rows = []
     with suppress(csv.Error):
-        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+        for row in _split(lines, separator):
             if len(row) > 1:
                 rows.append(row if len(row) < 9 else row[:6] + row[-2:])
     if separator == " " and any(mark in line for line in lines[-9:] for mark in ";\t|"):
@@ -157,14 +230,20 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, bool, int]:
     dated = [row for row in rows if any(map(read_stamp, row))]
     serial = [row for row in rows if read_stamp(row[0], serials=True)]
     priced = sum(sum(map(is_number, row)) > 0 for row in (dated or serial)[:20])
-    return len(dated or serial), priced, separator != " ", len(rows)
+    return len(dated or serial), priced, len(rows) > 1, separator != " ", len(rows)
+
+
+def _split(lines: Iterable[str], separator: str) -> Any:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    if separator == "\t":
+        lines = (SPACES_FOR_TAB.sub("\\1\t", line) if " " in line else line for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _rows(label: str, lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """Yield a row for each line, so that a row's position is its line number."""
-    if separator == " ":
-        lines = (line.strip() for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = _split(lines, separator)
     done = 0
     try:
         for row in reader:

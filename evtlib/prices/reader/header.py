@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
 
 from ..._errors import InputError
 from .dates import read_stamp
 from .notes import printable, quote, quoted
 from .numbers import is_number
 from .options import Options, spell
-from .table import PREVIEW_ROWS, Table
-from .vocabulary import DATE, FIELDS, METADATA, TICKER, fold
+from .table import PREVIEW_ROWS, Request, Table, as_text
+from .vocabulary import DATE, DAY, EXTRA, FIELDS, METADATA, MONTH, PRICE, RANGE, TICKER, YEAR, fold
 
 _SAMPLE_ROWS = 30
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
@@ -18,6 +21,7 @@ _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 
 @dataclass(frozen=True)
 class Header:
+    table: Table  # with its date in one column, and a heading over R's row names
     start: int  # the first row of data
     date: int  # the column in which that row was found
     titles: list[str]  # a heading for each column, or "" if it has none
@@ -27,6 +31,7 @@ class Header:
 
 
 def read_header(table: Table, options: Options) -> Header:
+    table = _with_joined_date(table)
     width = max(map(len, table.preview), default=0)
     rows = [row + [""] * (width - len(row)) for row in table.preview]
     date = _find_date_column(table, rows, options)
@@ -49,11 +54,21 @@ def read_header(table: Table, options: Options) -> Header:
         for row in candidates[candidates.index(at) :]:
             _refuse_data_as_header(table, row, above[row], date)
         titles, owners = _titles_and_owners(above, at, date)
+        if not any(owners):
+            titles = _unstacked(above, at, titles, date)
         width = max(len(table.preview[row]) for row in above if row >= at)
         lengths = {len(table.preview[row]) for row in dated if row >= start}
         if table.separator and lengths == {width + 1} and all(row[width] for row in sample):
-            if date == 0 and titles[0] and fold(titles[0]) not in DATE:  # R names no index
-                titles, owners, width = ["", *titles], ["", *owners], width + 1
+            has_row_names = (
+                fold(titles[date - 1]) in DATE or all(row[0].isdigit() for row in sample)
+                if date
+                else titles[0]
+            )
+            if has_row_names and fold(titles[date]) not in DATE:  # R gives them no heading
+                preview = [*table.preview[:at], ["", *table.preview[at]], *table.preview[at + 1 :]]
+                # A variable that its author called Level or Value keeps that name.
+                stem = None if date and width == 2 and fold(titles[1]) in PRICE else table.stem
+                return read_header(replace(table, preview=preview, stem=stem), options)
         elif table.separator == " " and lengths != {width}:
             raise InputError(
                 f"{table.locate(at)}: spaces separate the columns, and the headings do not line "
@@ -61,7 +76,43 @@ def read_header(table: Table, options: Options) -> Header:
             )
         width = max(width, date + 1)
     columns = [list(cells) for cells in zip(*sample, strict=True)]
-    return Header(start, date, titles[:width], owners[:width], columns[:width], [*above.values()])
+    titles, owners, columns = titles[:width], owners[:width], columns[:width]
+    return Header(table, start, date, titles, owners, columns, [*above.values()])
+
+
+def _with_joined_date(table: Table) -> Table:
+    """If year, month and perhaps day have columns of their own, put the whole date in the first."""
+    for top, row in enumerate(table.preview[:30]):
+        found = [[fold(cell) in part for cell in row[:20]] for part in (YEAR, MONTH, DAY)]
+        if any(found[0]) and any(found[1]):
+            below = table.preview[top + 1 : top + 6]
+            break
+    else:
+        return table
+    if all(any(map(read_stamp, row[:20])) for row in below if any(row)):
+        return table
+    parts = [flags.index(True) for flags in found if any(flags)]
+
+    def join(*cells: object) -> str:
+        year, *rest = (as_text(cell).strip() for cell in cells)
+        return "-".join([year, *(part.zfill(2) for part in rest)]) if all(rest) else year
+
+    def joined(row: list[str], date: str | None = None) -> list[str]:
+        if len(row) <= max(parts):
+            return row
+        cells = dict.fromkeys(parts, "") | {parts[0]: date or join(*(row[at] for at in parts))}
+        return [cells.get(at, cell) for at, cell in enumerate(row)]
+
+    def load(request: Request) -> dict[int, np.ndarray]:
+        check = request.check_overflow
+        request = replace(request, check_overflow=lambda at, row: check(at, joined(list(row))))
+        columns = table.load(replace(request, keys=request.keys + parts[1:]))
+        columns[parts[0]] = np.frompyfunc(join, len(parts), 1)(*map(columns.pop, parts))
+        return columns
+
+    heading = joined(row, "-".join(("year", "month", "day")[: len(parts)]))
+    preview = [*table.preview[:top], heading, *map(joined, table.preview[top + 1 :])]
+    return replace(table, preview=preview, load=load)
 
 
 def _heading(cell: str) -> str:
@@ -77,37 +128,60 @@ def _find_date_column(table: Table, rows: list[list[str]], options: Options) -> 
     def dates_in(column: int, serials: bool) -> int:
         return sum(read_stamp(row[column], serials=serials) is not None for row in filled)
 
-    if options.date_column is not None:
+    def headed(column: int, names: frozenset[str]) -> bool:
+        return any(fold(row[column]) in names for row in filled[:_SAMPLE_ROWS])
+
+    if options.date_column is None:
+        named = [column for column in range(min(width, 100)) if headed(column, DATE)]
+        counts: Counter[int] = Counter()
+        for column in sorted({*range(min(width, 20)), width - 1, *named}):
+            # Only its heading or a steady climb tells a serial date from a price of 43,861.
+            if column in named or any(fold(row[column]) in DATE for row in filled):
+                counts[column] = 4 * dates_in(column, True)
+            elif not headed(column, EXTRA | RANGE):
+                counts[column] = 2 * dates_in(column, False)
+                if column == 0 and _climbs(filled):
+                    counts[0] = max(counts[0], dates_in(0, True))
+        most = max(counts.values(), default=0)
+        if most and not (named and most < len(filled) / 2 and not any(map(counts.get, named))):
+            return next(column for column, number in counts.items() if number > 0.6 * most)
+    else:
         wanted = printable(options.date_column).casefold()
-        for column in range(width):
-            names = {f"column {column + 1}", *(printable(row[column]).casefold() for row in filled)}
-            if wanted in names and dates_in(column, True):
+        named = [
+            at
+            for at in range(width)
+            if wanted in (f"column {at + 1}", *(printable(row[at]).casefold() for row in filled))
+        ]
+        for column in named:
+            if dates_in(column, True):
                 return column
-        raise InputError(
-            f"{table.label} has no column of dates called {quote(options.date_column)}. It begins "
-            f"{quoted(filled[0])}. Correct {spell('date_column', 'NAME')}."
-        )
-    counts: Counter[int] = Counter()
-    for column in sorted({*range(min(width, 20)), width - 1}):
-        # Only its heading or a steady climb tells a serial date from a price of 43,861.
-        headed = any(fold(row[column]) in DATE for row in filled)
-        counts[column] = dates_in(column, headed or (column == 0 and _climbs(filled)))
-        counts[column] *= 2 if headed else 1
-    most = max(counts.values())
-    if most:
-        return next(column for column, number in counts.items() if number > 0.6 * most)
-    if len(filled) == 1 and any(fold(cell) in DATE for cell in filled[0]):
+        if not named:
+            raise InputError(
+                f"{table.label} has no column called {quote(options.date_column)}. It begins "
+                f"{quoted(filled[0])}. Correct {spell('date_column', 'NAME')}."
+            )
+    if named and len(filled) == 1:
         raise InputError(f"{table.label} has headings but no prices. Export or download it again.")
+    if named and (cells := [row[named[0]] for row in filled if row[named[0]]])[1:]:
+        raise InputError(
+            f"{table.label}: column {named[0] + 1} holds {quoted(cells[:3])}, which are not dates "
+            "in any spelling that is known. Write them as in 2020-01-31, or point to other dates "
+            f"with {spell('date_column', 'NAME')}."
+        )
     beginning = " / ".join(" | ".join(filter(None, row[:6])) for row in filled[:2])
+    cure = f"name what separates the cells with {spell('separator', 'CHARACTER')}"
+    if not table.separator or (width > 1 and not options.separator):
+        cure = f"point to the dates with {spell('date_column', 'NAME')}"
     raise InputError(
         f"{table.label} has no column of dates in its first {PREVIEW_ROWS} rows. It begins "
-        f"{quote(beginning, 120)}. Give each row a date such as 2020-01-31, or point to the dates "
-        f"with {spell('date_column', 'NAME')} and {spell('separator', ';')}."
+        f"{quote(beginning, 120)}. Give each row a date such as 2020-01-31, or {cure}."
     )
 
 
 def _climbs(rows: list[list[str]]) -> bool:
-    numbers = [int(row[0]) for row in rows if re.fullmatch(r"[0-9]{5,13}", row[0])]
+    """Say if the first column runs one way, at least until a second table begins."""
+    cells = [row[0] for row in rows if re.fullmatch(r"-?[0-9]{5,13}|[0-9]{4}\.[01][0-9]?", row[0])]
+    numbers = [float(cell) for cell in dict.fromkeys(cells)]
     return len(numbers) > 2 and numbers in (sorted(numbers), sorted(numbers, reverse=True))
 
 
@@ -141,7 +215,35 @@ def _title_row(above: dict[int, list[str]], candidates: list[int], date: int) ->
         if fold(above[at][date]) == "name" and all(above[row][date] for row in candidates[-2:]):
             return at
     plain = [at for at in candidates if fold(above[at][date]) not in METADATA]
+    # Under unlabelled names, rows such as "Decimals,2" describe the series.
+    block = [at for at in candidates if all(row in above for row in range(at, candidates[-1]))]
+    labels = [fold(above[at][date]) for at in block]
+    describes = any(at not in plain or any(map(is_number, above[at])) for at in block[1:])
+    if describes and not labels[0] and labels[-1] not in {*TICKER, ""}:
+        return block[0]
     return (plain or candidates)[-1]
+
+
+def _unstacked(above: dict[int, list[str]], at: int, titles: list[str], date: int) -> list[str]:
+    """If one row of a stacked heading does not tell the columns apart, use another, or all."""
+    stack = [above[row] for row in range(at - 2, at + 4) if row in above and not above[row][date]]
+    stack = [row for row in stack if row is not above[at] and sum(map(bool, row)) > 1]
+    columns = [
+        column
+        for column, title in enumerate(titles)
+        if column != date and fold(title) not in DATE | FIELDS and any(row[column] for row in stack)
+    ]
+    if not columns or len({titles[c] for c in columns} - {""}) == len(columns):
+        return titles
+    stack = [row for row in above.values() if row is above[at] or row in stack]
+    last = [stack[-1][column] for column in columns]
+    if len(set(last) - {""}) == len(last) and not any(fold(cell) in FIELDS for cell in last):
+        stack = stack[-1:]
+    columns = sorted({*columns, *(c for c, cell in enumerate(stack[-1]) if cell and c != date)})
+    # A merged cell is blank in all its columns but the first.
+    levels = pd.DataFrame(stack)[columns].replace("", None).ffill(axis=1)
+    names = {column: " ".join(cells.dropna()) for column, cells in levels.items()}
+    return [names.get(column, title) for column, title in enumerate(titles)]
 
 
 def _refuse_data_as_header(table: Table, at: int, row: list[str], date: int) -> None:

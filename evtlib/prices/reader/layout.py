@@ -1,7 +1,7 @@
 """Decide which columns hold dates, tickers and prices, and what to call each asset."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -26,6 +26,7 @@ class Field:
     heading: str
     word: str  # the field that the heading names, folded; "" if it names none
     owner: str  # the asset, if the header names it apart from the field
+    beside: tuple["Field", ...] = ()  # its return and its adjustment factors
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Layout:
     fields: list[Field]  # the columns to read
     ticker: int | None
     ticker_is_guess: bool
+    label: int | None  # the tickers, if the assets are told apart by CRSP's PERMNO
+    code_column: str | None  # the likeliest to name the assets, should the dates repeat
     wordy: list[Field]  # begin with words, but may yet turn out to be assets
     unused: list[str]
 
@@ -42,9 +45,14 @@ def find_layout(table: Table, header: Header, options: Options) -> Layout:
     headings = [title or f"column {at + 1}" for at, title in enumerate(header.titles)]
     kinds = [_kind(title, cells) for title, cells in zip(header.titles, header.sample, strict=True)]
     kinds[header.date] = "date"
+    folded = [fold(title) for title in header.titles]
     ticker, is_guess = _find_ticker(table, header, headings, kinds, options)
+    label = None
     if ticker is not None:
         kinds[ticker] = "ticker"
+        if folded[ticker] == "permno" and "ticker" in folded and options.ticker_column is None:
+            label = folded.index("ticker")
+            kinds[label] = "ticker"
     elif "clock" in kinds:
         _refuse_intraday(table, header, kinds.index("clock"))
     for at, heading in enumerate(headings):
@@ -52,20 +60,23 @@ def find_layout(table: Table, header: Header, options: Options) -> Layout:
             kinds[at] = "number"
     if "number" not in kinds:  # let the column's own error say what is wrong with its cells
         kinds = ["number" if kind in ("text", "counter") else kind for kind in kinds]
-    fields = _fields(header, headings, kinds, _date_columns(table, header, kinds, options))
+    is_long = ticker is not None and not is_guess
+    fields = _fields(header, headings, kinds, _date_columns(table, header, kinds, options, is_long))
+    if {"permno", "permco", "prc"} & set(folded):  # elsewhere, "ret" may be any kind of return
+        fields = [replace(each, word="dlyret") if each.word == "ret" else each for each in fields]
     if not fields:
-        raise InputError(
-            f"{table.label} has dates but no column of prices. If each line holds more than a "
-            f"date, name what separates them, as in {spell('separator', ';')}."
-        )
+        raise InputError(f"{table.label} has dates but no column of prices. Export it again.")
     if options.columns:
         chosen = _requested(table, fields, options.columns)
     else:
-        chosen = _best(table, header, fields)
-        is_long = ticker is not None and not is_guess
+        returns = [field for field in fields if field.word in words.RETURN]
+        wants_returns = returns and options.values not in (None, "prices")
+        chosen = _best(table, header, returns if wants_returns else fields)
         if len(chosen) > 1 and (is_long or not any(header.titles)):
             raise _which_column(table, chosen)
-    used = {ticker, *(field.position for field in chosen), *(field.date for field in chosen)}
+    chosen = _with_companions(chosen, fields)
+    used = {ticker, label, *(field.date for field in chosen)}
+    used |= {each.position for field in chosen for each in (field, *field.beside)}
     unused = [headings[at] for at, kind in enumerate(kinds) if at not in used and kind != "empty"]
     is_wide = not options.columns and not any(field.word or field.owner for field in chosen)
     wordy = [
@@ -73,7 +84,33 @@ def find_layout(table: Table, header: Header, options: Options) -> Layout:
         for at, kind in enumerate(kinds)
         if is_wide and (kind == "text" or (kind == "ticker" and is_guess))
     ]
-    return Layout(headings, chosen, ticker, is_guess, wordy, list(dict.fromkeys(unused)))
+    codes = (
+        headings[at]
+        for at, cells in enumerate(header.sample)
+        if kinds[at] not in ("date", "ticker") and folded[at] not in words.FIELDS
+        if all(cells) and (kinds[at] == "text" or all(map(str.isdigit, cells)))
+    )
+    unused = list(dict.fromkeys(unused))
+    return Layout(headings, chosen, ticker, is_guess, label, next(codes, None), wordy, unused)
+
+
+def _with_companions(chosen: list[Field], fields: list[Field]) -> list[Field]:
+    """Give each asset's one price the return and the factors that stand beside it."""
+    groups = Counter((field.owner, field.date) for field in chosen)
+    others = [field for field in fields if field.word in words.RETURN | words.FACTOR]
+    for at, field in enumerate(chosen):
+        if groups[field.owner, field.date] == 1 and field not in others:
+            own = [each for each in others if (each.owner, each.date) == (field.owner, field.date)]
+            factors = [each for each in own if each.word in words.FACTOR]
+            chosen[at] = replace(field, beside=(*factors, *_returns(own)[:1]))
+    return chosen
+
+
+def _returns(fields: list[Field]) -> list[Field]:
+    """List the columns of returns, with those that count dividends first."""
+    returns = [field for field in fields if field.word in words.RETURN]
+    total = words.SIMPLE_RETURN - words.EX_DIVIDEND | {"totalreturn"}
+    return sorted(returns, key=lambda field: field.word not in total)
 
 
 def _kind(title: str, cells: list[str]) -> str:
@@ -81,6 +118,8 @@ def _kind(title: str, cells: list[str]) -> str:
     if not filled:  # a named asset may begin further down
         return "number" if title and fold(title) != "date" else "empty"
     serials = fold(title) in words.DATE
+    if fold(title) == "time" and all(re.fullmatch("[0-9]{6}", cell) for cell in filled):
+        return "clock"
     if sum(read_stamp(cell, serials=serials) is not None for cell in filled) > len(filled) / 2:
         is_volume = fold(title) in words.FIELDS and all(map(is_number, filled))  # 20200131 shares
         compact = [read_stamp(cell) for cell in filled if is_number(cell)]
@@ -122,12 +161,15 @@ def _find_ticker(
             f"{quoted(headings)} with {spell('ticker_column', 'NAME')}."
         )
     filled = [at for at in columns if any(header.sample[at]) and not header.owners[at]]
-    for vocabulary in ({"ticker", "symbol"}, words.TICKER, words.NAME):
+    # A company can change its ticker, or share it between two classes, but keeps its PERMNO.
+    ranks = ({"permno"}, {"ticker", "symbol", "tic"}, words.TICKER, words.NAME)
+    for vocabulary in ranks:
         for at in filled:
             cells = header.sample[at]
             # A column called Market or Stock may hold prices; an identifier has no decimals.
-            is_code = all(map(str.isdigit, cells)) and (
-                len(set(cells)) <= 2 or len(set(header.sample[header.date])) < 0.7 * len(cells)
+            is_code = fold(headings[at]) in words.IDENTIFIER or (
+                all(map(str.isdigit, cells))
+                and (len(set(cells)) <= 2 or len({*header.sample[header.date]}) < 0.7 * len(cells))
             )
             is_text = kinds[at] == "text" or (vocabulary is not words.NAME and "NA" in cells[:1])
             if fold(headings[at]) in vocabulary and (is_text or is_code):
@@ -142,11 +184,16 @@ def _find_ticker(
     return None, False
 
 
-def _date_columns(table: Table, header: Header, kinds: list[str], options: Options) -> list[int]:
+def _date_columns(
+    table: Table, header: Header, kinds: list[str], options: Options, is_long: bool
+) -> list[int]:
     """Return the one column of dates, or all of them if each stands before its own prices."""
     dates = [at for at, kind in enumerate(kinds) if kind == "date"]
     if options.date_column is not None or len(dates) == 1:
         return [header.date]
+    headed = [at for at in dates if fold(header.titles[at]) in words.DATE]
+    if is_long and len(headed) == 1:  # the others date a name, a dividend or a delisting
+        return headed
     varying = [at for at in dates if len(set(header.sample[at])) > 1] or dates
     before_prices = [
         at
@@ -183,7 +230,12 @@ def _fields(header: Header, headings: list[str], kinds: list[str], dates: list[i
             is_field = word or header.owners[at] or not title or any(header.owners)
             fields.append(Field(at, date, headings[at], word, owner if is_field else ""))
     named = [field for field in fields if header.titles[field.position] or field.owner]
-    return _split_joined_headings(named or fields)
+    return [
+        replace(field, word="volume")
+        if not field.word and words.EXTRA_ENDING.search(fold(field.heading))
+        else field
+        for field in _split_joined_headings(named or fields)
+    ]
 
 
 def _split_joined_headings(fields: list[Field]) -> list[Field]:
@@ -258,7 +310,12 @@ def _best_of_asset(
     unknown = [field for field in fields if not field.word]
     ranges = {field.word for field in fields} & words.RANGE
     has_close = any(field.word in words.ADJUSTED | words.CLOSE for field in fields)
-    if not has_close and len(unknown) > 3 * (len(fields) - len(unknown)):
+    returns = _returns(fields)
+    if not has_close and returns and returns[0].word in words.SIMPLE_RETURN:
+        return returns[:1]
+    prices = [field.word for field in fields if field.word in words.PRICE]
+    is_repeated = len(set(prices)) < len(prices)
+    if not has_close and not is_repeated and len(unknown) > 3 * (len(fields) - len(unknown)):
         return [field for field in fields if field.word not in words.EXTRA | words.RETURN]
     # A column with no value in its first rows is the last resort: Adj Close is sometimes blank.
     for pool in (filled or [], fields) if not fields[0].owner else (fields,):
@@ -276,9 +333,8 @@ def _best_of_asset(
 
 
 def _which_column(table: Table, fields: list[Field]) -> InputError:
-    headings = [field.heading for field in fields]
-    if len(set(headings)) < len(headings):
-        headings = [f"column {field.position + 1}" for field in fields]
+    uses = Counter(field.heading for field in fields)
+    headings = [f.heading if uses[f.heading] == 1 else f"column {f.position + 1}" for f in fields]
     return InputError(
         f"{table.label}: it is not clear which of the columns {quoted(headings)} holds the "
         f"prices. Choose one or several with {spell('columns', 'NAME')}."

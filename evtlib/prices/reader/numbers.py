@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
+from .notes import printable
 from .options import Options, spell
 from .table import Column
+from .vocabulary import RETURN, fold
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|USD|EUR|GB[PXp]|JPY|CHF|CAD|AUD|CNY|HKD|INR|SEK|PLN|zł|kr)"
 # Every pattern starts at a line's start, which is the "\n" before it.
@@ -25,6 +27,8 @@ _BEFORE = re.compile(rf"\n([-+(]?){_CURRENCY}")
 _AFTER = re.compile(rf"{_CURRENCY}(?=\)?\n)")
 _NEGATIVE = re.compile(r"\n(?:\(([\d.,%]+)\)|([\d.,%]+)-)(?=\n)")
 _PADDING = re.compile("[ \t\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\ufeff'’\"=]")
+_TWO_NUMBERS = re.compile(r"(?<=\d) +(?=\d)(?!\d{3}(?!\d))")
+_LETTER_CODE = re.compile(r"\n\.?[A-Z](?=\n)")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－％−–", "0123456789.,-%--")
 _PLAIN = str.maketrans("", "", "0123456789.,-\n")
 
@@ -84,7 +88,9 @@ def read_numbers(column: Column, options: Options, fallback: str | None) -> Numb
         if from_text is None and np.isnan(values).all():
             return None
         if from_text is None:
-            raise _not_a_number(column.take(is_text), _clean(cells[is_text], options), ".")
+            raise _not_a_number(
+                column.take(is_text), _clean(column.take(is_text), options), ".", options
+            )
         values[is_text] = from_text.values
         numbers = from_text._replace(values=values)
     for code in filter(is_number, options.missing):
@@ -97,22 +103,24 @@ def read_numbers(column: Column, options: Options, fallback: str | None) -> Numb
 
 
 def _read_text(column: Column, options: Options, fallback: str | None) -> Numbers | None:
-    text = _clean(column.cells, options)
+    text = _clean(column, options)
     if percent_signs := "%" in text:
         text = text.replace("%\n", "\n")
     mark = options.decimal or _settle_mark(column, text, fallback)
     if _NOT_A_NUMBER[mark].search(text):
         if not re.search(r"\n[-+]?[\d.,]+[A-Za-z]{0,3}\n", text):
             return None
-        raise _not_a_number(column, text, mark)
+        raise _not_a_number(column, text, mark, options)
     used = mark if "." in text or "," in text else None
     text = text.replace("," if mark == "." else ".", "").replace(",", ".")
     text = text.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
     return Numbers(np.fromstring(text, sep="\n"), used, percent_signs)
 
 
-def _clean(cells: np.ndarray, options: Options) -> str:
-    text = _join(cells.tolist())
+def _clean(column: Column, options: Options) -> str:
+    text = _join(column.cells.tolist())
+    if fold(column.heading) in RETURN:  # CRSP says by a letter why a return is missing
+        text = _LETTER_CODE.sub("\n", text)
     for word in options.missing:
         text = re.sub(rf"\n *{re.escape(word)} *(?=\n)", "\n", text, flags=re.IGNORECASE)
     return _undress(text)
@@ -128,7 +136,9 @@ def _join(cells: list[str]) -> str:
 def _undress(text: str) -> str:
     """Remove padding, currency signs and the vendors' words for a missing price."""
     if text.translate(_PLAIN):
-        text = _PADDING.sub("", text).translate(_FULL_WIDTH)
+        text = _PADDING.sub("", _TWO_NUMBERS.sub("_", text) if " " in text else text).translate(
+            _FULL_WIDTH
+        )
     text = _MISSING.sub("\n", text).replace("\n$", "\n")
     if text.translate(_PLAIN):
         text = _AFTER.sub("", _BEFORE.sub(r"\n\1", text))
@@ -164,17 +174,18 @@ def _proves(mark: str, text: str) -> bool:
     return bool(may_prove and _PROOF[mark].search(text))
 
 
-def _not_a_number(column: Column, text: str, mark: str) -> InputError:
+def _not_a_number(column: Column, text: str, mark: str, options: Options) -> InputError:
     found = _NOT_A_NUMBER[mark].search(text)
     row = _row_of(found, text) if found else 0
     if is_number(column.cells[row]):
+        other = f", or use {spell('decimal', '.,'.replace(mark, ''))}" if options.decimal else ""
         return InputError(
             f"{column.point_at(row)} is not a number when the decimal mark is '{mark}'. Spell the "
-            f"column one way, or give the mark: {spell('decimal', '.', ',')}."
+            f"column one way{other}."
         )
     return InputError(
         f"{column.point_at(row)} is not a number. Correct it or, if it stands for a missing "
-        f"price, name it with {spell('missing', 'TEXT')}."
+        f"price, name it with {spell('missing', printable(column.cells[row])[:60])}."
     )
 
 

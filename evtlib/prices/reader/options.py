@@ -1,6 +1,9 @@
 """The options that settle what a file leaves open, and how a message spells them."""
 
 import codecs
+import json
+import re
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -67,8 +70,15 @@ def flag(option: str) -> str:
 
 def spell(option: str, *values: str) -> str:
     """Spell an option for Python and for the shell: ``units="percent" (--units percent)``."""
-    in_shell = [value if value.replace("_", "").isalnum() else f'"{value}"' for value in values]
     return " or ".join(
-        f'{option}="{value}" ({flag(option)} {word})'
-        for value, word in zip(values, in_shell, strict=True)
+        f"{option}={json.dumps(value, ensure_ascii=False)} ({flag(option)}{_in_shell(value)})"
+        for value in values
     )
+
+
+def _in_shell(value: str) -> str:
+    if re.fullmatch(r"-?[\d.]+|\w+", value):
+        return f" {value}"
+    # Double quotes work on Windows too, but would let a shell expand a heading such as $HOME.
+    word = shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
+    return f"={word}" if value.startswith("-") else f" {word}"

@@ -1,7 +1,6 @@
 """`read_prices`: files and DataFrames as people have them, to one clean table of prices."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,15 +9,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..._errors import DataWarning, InputError
+from ..._errors import DataWarning, InputError, warn
 from ..._words import listed
 from .checks import frequency, suspicious
 from .extract import extract
 from .files import open_file
 from .notes import Notes, count, printable, quote
 from .options import Options, as_names
-from .quotes import Quotes, tidy
-from .table import Table, check_size, from_pandas
+from .quotes import tidy
+from .table import Quotes, Table, check_size, from_pandas, from_polars
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
@@ -51,9 +50,10 @@ def read_prices(
     Parameters
     ----------
     source, *more
-        CSV, TSV or xlsx files, DataFrames or Series, singly or in a list. Several are joined
-        on their dates. Each may be wide (a column an asset), long (date, ticker, price), or one
-        asset's open, high, low and close, of which the adjusted close is preferred.
+        Text files, workbooks (xlsx, xls, ods), zip or gz archives of them, or pandas or polars
+        DataFrames, singly or in a list. Several are joined on their dates. Each may be wide (a
+        column an asset), long (date, ticker, price), or one asset's fields. An adjusted close
+        is preferred, then a return or an adjustment factor beside the price.
     columns
         The heading or headings of the values to read. ``"column 3"`` counts from the left.
     date_column, ticker_column
@@ -121,7 +121,7 @@ def read_prices(
     if verbose:
         print(*notes.report, sep="\n")
     for line in notes.warnings:
-        warnings.warn(line, DataWarning, stacklevel=2)
+        warn(line, DataWarning)
     return prices
 
 
@@ -131,6 +131,8 @@ def _read_source(source: object, options: Options, notes: Notes) -> list[Quotes]
 
     if isinstance(source, pd.DataFrame | pd.Series):
         return read(from_pandas(source))
+    if type(source).__module__.startswith("polars.") and hasattr(source, "lazy"):
+        return read(from_polars(source))
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"read_prices takes paths, DataFrames and Series, not {type(source).__name__}."

@@ -82,6 +82,31 @@ class Column:
         return f"{place}, column {quote(self.heading)}: {quote(as_text(self.cells[position]))}"
 
 
+@dataclass(frozen=True)
+class Quotes:
+    """One asset's values, each with its date, its time of day and the row that it came from."""
+
+    name: str
+    heading: str
+    word: str  # the field that the heading names, if any
+    table: Table
+    percent_signs: bool
+    days: np.ndarray
+    clocks: np.ndarray
+    values: np.ndarray
+    rows: np.ndarray
+    beside: tuple["Quotes", ...] = ()  # its return and its adjustment factors
+    kind: str | None = None  # set if the values are known to be returns, in fractions
+    code_column: str | None = None  # a heading that may tell several assets apart
+
+    def take(self, chosen: np.ndarray) -> "Quotes":
+        arrays = ("days", "clocks", "values", "rows")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
+
+    def locate(self, position: int | np.integer) -> str:
+        return f"{self.table.locate(self.rows[position])}, column {quote(self.heading)}"
+
+
 def as_cell(value: Any) -> str | float:
     """Keep a number as a number, which needs no decimal mark, and make the rest text."""
     if type(value) is float or type(value) is str:
@@ -135,6 +160,15 @@ def collect(label: str, rows: Iterator[Row], request: Request) -> dict[int, np.n
         blocks.append(block)
         done += len(batch)
     return dict(zip(wanted, np.concatenate(blocks).T, strict=True))
+
+
+def from_polars(source: Any) -> Table:
+    """Convert column by column: polars' own way needs pyarrow, and its arrays drop time zones."""
+    columns = {
+        column.name: column.to_numpy() if column.dtype.is_numeric() else column.to_list()
+        for column in source.lazy().collect()
+    }
+    return from_pandas(pd.DataFrame(columns))
 
 
 def from_pandas(source: pd.DataFrame | pd.Series) -> Table:

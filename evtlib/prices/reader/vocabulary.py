@@ -21,33 +21,52 @@ def _words(text: str) -> frozenset[str]:
 DATE = _words("""
     date dates datetime timestamp time day period week month observation_date trade_date
     trading_date trading_day price_date as_of_date exchange_date datadate caldt dlycaldt dtyyyymmdd
+    mthcaldt trddt trdmnt snapped_at yyyymm year_month year_month_day
     datum data fecha dato päivä tarih tanggal дата 日付 日期 交易日期 날짜 일자""")
-TICKER = _words("""
-    ticker tickers symbol symbols tic ric permno isin sedol cusip security instrument asset
-    stock ticker_symbol ts_code symbole símbolo""")
+YEAR = _words("year yr yyyy jahr année año ano anno rok 年")
+MONTH = _words("month mon mo mm monat mois mes mese miesiąc 月")
+DAY = _words("day dd tag jour día giorno dzień 日")
+# Numbers that name a security, best first.
+IDENTIFIER = _words("permno stkcd secid gvkey permco")
+TICKER = IDENTIFIER | _words("""
+    ticker tickers symbol symbols tic ric isin sedol cusip security instrument asset
+    stock ticker_symbol ts_code stock_code stock_id security_id symbole símbolo 证券代码
+    股票代码""")
 NAME = _words("name company code id series market fund")
 # Rows between the names and the prices, and columns of text that never name an asset.
 METADATA = _words("""
     code currency curr ccy isin mnemonic type datatype unit units exchange sector source
-    frequency weekday note notes comment comments""")
+    frequency weekday note notes comment comments decimals einheit währung quelle""")
 COUNTER = _words("no nr n id index row obs observation level_0") | {""}
 
 # Fields that hold a price, best first.
 ADJUSTED = _words("""
     adj_close adjusted_close adjusted close_adj close_adjusted adj_price adjusted_price
-    adj_close_price adjusted_close_price adjusted_closing_price 調整後終値""")
-CLOSE = _words("""
-    close close/last closing closing_price close_price px_last last_price px_close prc prccd
+    adj_close_price adjusted_close_price adjusted_closing_price adjprcwd 調整後終値""")
+# CRSP marks the midpoint of bid and ask with a minus sign, and a missing price with zero.
+SIGNED_PRICE = _words("prc dlyprc mthprc")
+CLOSE = SIGNED_PRICE | _words("""
+    close close/last closing closing_price close_price px_last last_price px_close prccd prccm
+    clsprc mclsprc
     zamknięcie schluss schlusskurs zuletzt dernier clôture último cierre fechamento chiusura
     ostatnio laatste slot slotkoers senaste şimdi kapanış terakhir закрытие 終値 收盘 收盘价
     收盤 收市 종가""")
 # These may also be an asset's name, as in a table of Value, Growth and Momentum.
 PRICE = _words("""
     price prices last value level nav index_level index_value px_mid mid settle kurs preis cours
-    prix precio prezzo preço koers cena цена""")
-RETURN = _words("""
-    return returns ret daily_return daily_returns simple_return simple_returns log_return
-    log_returns log_ret pct_change rendite""")
+    prix precio prezzo preço koers cena цена dlyclose""")
+# CRSP's and CSMAR's returns are simple and in fractions, with dividends or without.
+EX_DIVIDEND = _words("retx dlyretx mthretx dretnd mretnd")
+SIMPLE_RETURN = EX_DIVIDEND | _words("dlyret mthret dretwd mretwd")
+RETURN = SIMPLE_RETURN | _words("""
+    return returns ret daily_return daily_returns monthly_return total_return simple_return
+    simple_returns log_return log_returns log_ret pct_change pct_chg percent_change trt1m rendite
+    涨跌幅""")
+# Cumulative factors that adjust a raw price, and factors whose meaning varies with the vendor.
+DIVISOR = _words("cfacpr dlycumfacpr mthcumfacpr ajexdi ajexm")
+MULTIPLIER = _words("trfd trfm")
+FACTOR = DIVISOR | MULTIPLIER
+FACTOR |= _words("adj_factor adjustment_factor split_factor split_coefficient split_ratio 复权因子")
 PRICE_RANKS = (ADJUSTED, CLOSE, PRICE, RETURN)
 
 # Fields that never hold the price. OPEN, LOW and VOL are tickers too, so they are kept apart.
@@ -55,12 +74,18 @@ RANGE = _words("""
     open high low bid ask vol px_open px_high px_low px_bid px_ask open_price high_price low_price
     adj_open adj_high adj_low otwarcie najwyższy najniższy eröffnung eröffn erster hoch tief
     ouv ouverture plus_haut plus_bas apertura abertura máximo mínimo máxima mínima massimo max min
+    opnprc hiprc loprc openprc askhi bidlo dlyopen dlyhigh dlylow dlybid dlyask
     откр макс мин 始値 高値 安値 开盘 高 低 시가 고가 저가""")
-EXTRA = _words("""
-    volume px_volume adj_volume wolumen volumen umsatz turnover change chg pct_chg percent_change
-    dividends dividend dividend_amount stock_splits split_coefficient capital_gains openint
-    open_interest prev_close previous_close vwap объём 出来高 交易量 成交量 거래량""")
+EXTRA = (FACTOR | IDENTIFIER) | _words("""
+    volume px_volume adj_volume wolumen volumen umsatz turnover change chg dividends dividend
+    dividend_amount stock_splits capital_gains openint open_interest prev_close previous_close vwap
+    market_cap mcap shares shrout dlycap mthcap dlyvol mthvol cshoc cshtrd cfacshr dsmvosd dsmvtll
+    dnshrtrd dnvaltrd cusip ncusip hdrcusip siccd exchcd shrcd объём 出来高 交易量 成交量 거래량""")
 FIELDS = ADJUSTED | CLOSE | PRICE | RETURN | RANGE | EXTRA
+# The end of a longer heading that is no price either, as in total_volume.
+EXTRA_ENDING = re.compile(
+    "(volumes?|turnover|(market|mkt)(caps?|value|capitali[sz]ation)|outstanding|traded|flags?|flg)$"
+)
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero gennaio janeiro januari styczeń",
