@@ -251,6 +251,12 @@ def test_a_short_sample_says_what_it_cannot_give_and_gives_the_rest(run, report,
     assert find(series, "value_at_risk", p=0.001)["value"] > 0
 
 
+def test_a_saved_report_says_that_weights_were_scaled(report, stocks):
+    document = report(stocks.iloc[:120], "--weights", "JPM=60", "XOM=40", "--market", "portfolio")
+    assert [holding["weight"] for holding in document["series"][0]["holdings"]] == [0.6, 0.4]
+    assert len(document["warnings"]) == 1
+
+
 def test_a_wide_file_shows_progress_and_one_row_a_series(run):
     names = ["AMD", "BAC", "GE", "JNJ", "JPM", "MSFT", "XOM"]
     _, out, err = run(evt.load_prices(*names).iloc[-100:])

@@ -8,7 +8,7 @@ from typing import get_args
 
 import pandas as pd
 
-from ..._errors import DataWarning, InputError, InsufficientDataError
+from ..._errors import DataWarning, EvtWarning, InputError, InsufficientDataError
 from ...prices.portfolio import PORTFOLIO, with_portfolio
 from ...prices.reader import read_prices
 from ...prices.reader.notes import quote, quoted
@@ -63,7 +63,8 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         print(as_text(report))
         return
-    for line in report.warnings:
+    doubts = [f"{quote(s.name)}: {doubt}" for s in report.summaries for doubt in s.doubts]
+    for line in [*report.warnings, *doubts * arguments.csv]:  # a spreadsheet has no place for them
         print(f"evtlib: warning: {line}", file=sys.stderr)
 
 
@@ -81,16 +82,16 @@ def _check_destination(path: Path, files: list[str]) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> Report:
-    options = portfolio_options(arguments)
-    weights, value = options.get("weights"), options.get("value")
     # The report carries the warnings itself, so that a saved copy has them.
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        prices = read_prices(arguments.files, **reading_options(arguments))
-    reading, doubts = list(prices.attrs.pop("report")), list(prices.attrs.pop("warnings"))
-    if weights:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+    with warnings.catch_warnings(record=True, action="always", category=EvtWarning) as caught:
+        options = portfolio_options(arguments)
+        weights, value = options.get("weights"), options.get("value")
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            prices = read_prices(arguments.files, **reading_options(arguments))
+        reading, doubts = list(prices.attrs.pop("report")), list(prices.attrs.pop("warnings"))
+        if weights:
             prices = with_portfolio(prices, weights)
-        doubts += [str(warning.message) for warning in caught]
+    doubts += [str(warning.message) for warning in caught]
 
     # The series that were asked for by name or by weights, the main one first.
     asked = [] if arguments.market is None else [pick_market(prices, arguments.market)]

@@ -135,6 +135,8 @@ def long_run(summary: Summary) -> Iterator[Block]:
             f"These figures are for a {period} picked at random in the years ahead. The value at "
             f"risk at 1% is the loss that one {period} in 100 passes, and the expected shortfall "
             f"is the mean loss in such {period}s. Basel's 2019 standard uses the shortfall at 2.5%."
+            + (summary.method == "predictive")
+            * " Each figure allows for its own uncertainty: plan with it, not the top of its range."
         )
         ten_days = any(m.share for m in risks if m.name.startswith("ten_day"))
         yield _table(
@@ -353,11 +355,6 @@ def _doubts(summary: Summary) -> Iterator[str]:
                 f"The sample contradicts {count} of the {len(shown)} figures below, by passing "
                 f"{'it' if count == 1 else 'them'} {how}. See the marks beside the counts."
             )
-    if shown and len(returns) < 3 * summary.per_year:
-        yield (
-            f"The sample covers only {_years(len(returns) / summary.per_year)}, which may be all "
-            "calm or all storm. Use five years or more to set a limit."
-        )
     yield from summary.doubts
     # Ranks, so that one crash and its rebound do not decide it.
     if len(returns) > 100 and returns.nunique() > 10:
