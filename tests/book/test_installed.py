@@ -16,11 +16,17 @@ from evtlib._paths import ROOT
 pytestmark = pytest.mark.site
 
 
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    """One new environment, so that the dependencies are installed once."""
+    folder = tmp_path_factory.mktemp("env")
+    venv.create(folder, with_pip=True)
+    return folder / ("Scripts" if os.name == "nt" else "bin")
+
+
 @pytest.fixture
-def run(tmp_path):
-    """Run a program of a new, empty environment."""
-    venv.create(tmp_path / "env", with_pip=True)
-    programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+def run(programs, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
 
     def run_program(program, *arguments, status=0):
         command = [programs / program, *arguments]
@@ -28,7 +34,8 @@ def run(tmp_path):
         assert done.returncode == status, done.stderr
         return done
 
-    return run_program
+    yield run_program
+    run_program("pip", "uninstall", "--yes", "evtlib")
 
 
 def test_a_wheel_builds_the_book_on_a_foreign_file(run, tmp_path, foreign_file, visit):
@@ -38,6 +45,8 @@ def test_a_wheel_builds_the_book_on_a_foreign_file(run, tmp_path, foreign_file, 
     (wheel,) = tmp_path.glob("dist/*.whl")
     run("pip", "install", wheel)
     assert json.loads(run("evtlib", "report", path.name, "--json").stdout)
+    run("evtlib", "report", path.name, "--html", "summary.html")
+    assert visit(tmp_path / "summary.html").problems == []
     assert "evtlib[book]" in run("evtlib", "build", path.name, status=1).stderr
 
     run("pip", "install", f"{wheel}[book]")
@@ -64,12 +73,14 @@ def test_a_git_install_builds_the_book_and_runs_a_student_copy(run, tmp_path):
     assert re.search(
         r"Open out.index\.html", run("evtlib", "build", "stock.csv", "-o", "out").stdout
     )
+    assert "book/summary.html" in (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert "MSFT" in (tmp_path / "out/book/06-joint-losses.html").read_text(encoding="utf-8")
 
     run("evtlib", "notebooks", "class", "--student")
     script = (
         "from pathlib import Path; from evtlib._book.site import notebooks, running; "
-        "paths = sorted(Path('class').glob('*.ipynb')); "
+        "paths = sorted(Path('class').glob('[0-9]*.ipynb')); "
         "running.run_all({p.stem: notebooks.read(p) for p in paths}, Path('class'))"
     )
-    assert run("python", "-c", script).stdout.count("\n") == len(sources.notebook_paths())
+    chapters = [path for path in sources.notebook_paths() if path.name[0].isdigit()]
+    assert run("python", "-c", script).stdout.count("\n") == len(chapters)
