@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 
 import evtlib as evt
 
-from . import forecast_speed
+from . import forecast_speed, predictive_speed
 from .timing import machine, median_seconds, show, wants_record
 
 PERIOD, REFITS, RESAMPLES = 20, 200, 1000
@@ -214,6 +214,7 @@ def main() -> None:
         choice_of_k_against_tailestim(returns),
         joint_against_a_loop(),
         forecasts_against_arch(),
+        *predictive_speed.rows(),
         import_against_pandas(),
     ]
     show("speed", pd.DataFrame(rows), record)
