@@ -137,6 +137,22 @@ def test_a_factor_leaves_prices_alone_that_are_already_adjusted(read):
     np.testing.assert_allclose(read(frame.to_csv())["acme"], frame["Close"])
 
 
+def test_a_factor_that_an_option_overrides_is_a_warning(read):
+    frame = old_crsp(10001, "A")[["date", "PRC", "CFACPR"]]
+    prices = read(frame.to_csv(index=False), columns="PRC")
+    assert prices["acme"].tolist() == frame["PRC"].abs().tolist()
+    assert "without the file's adjustment factor" in prices.attrs["warnings"][0]
+
+
+def test_slips_in_home_made_returns_do_not_reach_the_result(read):
+    own = stock()
+    frame = pd.DataFrame({"Close": own["price"], "Return": own["simple"]})
+    frame.iloc[0, 1] = -0.8  # from the last price of the asset above
+    frame.iloc[9, 0], frame.iloc[9:11, 1] = np.nan, 0
+    truth = (own["price"] / own["factor"]).drop(DAYS[9]).pct_change().iloc[1:]
+    assert_returns(read(frame.to_csv())["acme"], truth)
+
+
 def test_prices_stay_if_their_returns_say_no_more(read):
     price = stock()["price"].iloc[:SPLIT]
     prices = read(pd.DataFrame({"Close": price, "Return": price.pct_change().round(3)}).to_csv())

@@ -129,6 +129,20 @@ ONE_ASSET = {
         "2020-01-29,.,No value available\n2020-01-30,3150.25,\n2020-01-31,3200.5,\n"
         "2020-02-03,3180,\n",
     ),
+    "a dated comment over times of day": (
+        "acme",
+        "Exported 2020-02-04\nWhen,price,total_volume\n,$,-\n2020-01-30 00:00:00 UTC,3150.25,7\n"
+        "2020-01-31 00:00:00 UTC,3200.5,7\n2020-02-03 00:00:00 UTC,3180,7\n",
+    ),
+    "a dated comment over a split date": (
+        "acme",
+        "Exported 2020-02-04\nyear,month,day,Close\n2020.0,1.0,30.0,3150.25\n2020,1,31,3200.5\n"
+        "2020,2,3,3180\n",
+    ),
+    "a year and a month beside a serial date": (
+        "acme",
+        "Date,Year,Month,Close\n43860,2020,1,3150.25\n43861,2020,1,3200.5\n43864,2020,2,3180\n",
+    ),
     "quantmod": (
         "GSPC",
         '"Index" "GSPC.Open" "GSPC.Close" "GSPC.Adjusted"\n2020-01-30 1 5 3150.25\n'
@@ -167,6 +181,8 @@ TWO_ASSETS = {
     "2020-01-31,3200.5,21\n2020-02-03,3180,20.75\n",
     "units under names": "Date,A,B\n,USD,EUR\n2020-01-30,3150.25,20.5\n"
     "2020-01-31,3200.5,21\n2020-02-03,3180,20.75\n",
+    "a title and a credit": ",My prices,,Source: X\nDate,A,B,\n2020-01-30,3150.25,20.5,\n"
+    "2020-01-31,3200.5,21,\n2020-02-03,3180,20.75,\n",
     "datastream": "Start,29/01/2020\nEnd,03/02/2020\nFrequency,D\nName,A,B\nCode,AA(P),BB(P)\n"
     "CURRENCY,U$,E\n29/01/2020,NA,#ERROR\n30/01/2020,3150.25,20.5\n31/01/2020,3200.5,21\n"
     "03/02/2020,3180,20.75\n",

@@ -37,7 +37,7 @@ def adjust(assets: list[Quotes], options: Options, notes: Notes) -> list[Quotes]
     """Correct each price by the factors beside it, or replace it by a return that knows more."""
     done: dict[str, list[str]] = {}
     clashes: dict[str, list[tuple[float, str]]] = {}
-    adjusted = []
+    adjusted, unadjusted = [], []
     for asset in assets:
         as_given = bool(options.columns or options.values) or asset.word in words.ADJUSTED
         if (asset.values <= 0).any():  # to be refused, with its line
@@ -45,10 +45,16 @@ def adjust(assets: list[Quotes], options: Options, notes: Notes) -> list[Quotes]
         for other in sorted(asset.beside, key=lambda other: other.word in words.RETURN):
             price, second = quote(asset.heading), quote(other.heading)
             if other.word not in words.RETURN:
-                if not as_given and (values := _with_factor(asset, other)) is not None:
+                values = _with_factor(asset, other)
+                if values is not None and not as_given:
                     asset = replace(asset, values=values)
                     done.setdefault(f"adjusted {price} by {second}", []).append(asset.name)
+                elif values is not None and asset.word not in words.ADJUSTED:
+                    unadjusted.append(asset.name)
                 continue
+            if other.kind is None:  # a return worked out across a missing price is often just 0
+                priced = np.isin(other.days, asset.days)
+                other = other.take(priced & np.append(True, priced[:-1]))
             days, ours, theirs = np.intersect1d(asset.days[1:], other.days, return_indices=True)
             moves = np.diff(np.log(asset.values))
             logs, matches = _as_log_returns(other, moves[ours], theirs)
@@ -78,6 +84,11 @@ def adjust(assets: list[Quotes], options: Options, notes: Notes) -> list[Quotes]
         for advice, events in clashes.items()
         if events
     ]
+    if unadjusted:
+        notes.warnings.append(
+            f"{label}: the prices of {quoted(unadjusted, 4)} were taken as asked, without the "
+            "file's adjustment factor. Leave out the options columns and values to apply it."
+        )
     return adjusted
 
 
@@ -120,6 +131,9 @@ def _as_log_returns(
 def _as_returns(asset: Quotes, returns: Quotes, logs: np.ndarray, moves: np.ndarray) -> Quotes:
     if returns.kind:  # a vendor leaves a return out only where it cannot be known
         return replace(returns, name=asset.name)
+    # No price confirms a first return, which in a long table may span two assets.
+    if returns.days[0] == asset.days[0] and np.argmax(np.abs(logs)) == 0:
+        returns, logs = returns.take(np.arange(1, len(logs))), logs[1:]
     blank = ~np.isin(asset.days[1:], returns.days)
     days = np.append(returns.days, asset.days[1:][blank])
     rows = np.append(returns.rows, asset.rows[1:][blank])

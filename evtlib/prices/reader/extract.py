@@ -98,10 +98,12 @@ def extract(table: Table, options: Options, notes: Notes) -> list[Quotes]:
                 )
                 assets.append(replace(main, beside=tuple(beside)))
 
-    used = list(dict.fromkeys(each.heading for asset in assets for each in (asset, *asset.beside)))
+    used = list(dict.fromkeys(asset.heading for asset in assets))
+    companions = list(dict.fromkeys(each.heading for asset in assets for each in asset.beside))
     ticker = None if layout.ticker is None or "" in groups else layout.headings[layout.ticker]
     lines = [
         f"values from {quoted(used)}"
+        + (f" with {quoted(companions)} beside" if companions else "")
         + (f", assets from {quote(ticker)}" if ticker else "")
         + (f"; not used: {quoted(unused)}" if unused else ""),
         f"dates from {quote(layout.headings[keys[0]])}"

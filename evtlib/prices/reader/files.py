@@ -223,14 +223,15 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, bool, bool, int]:
     rows = []
     with suppress(csv.Error):
         for row in _split(lines, separator):
-            if len(row) > 1:
+            if len(row) > 1 and not row[0].startswith("#"):
                 rows.append(row if len(row) < 9 else row[:6] + row[-2:])
     if separator == " " and any(mark in line for line in lines[-9:] for mark in ";\t|"):
         rows = []
     dated = [row for row in rows if any(map(read_stamp, row))]
     serial = [row for row in rows if read_stamp(row[0], serials=True)]
     priced = sum(sum(map(is_number, row)) > 0 for row in (dated or serial)[:20])
-    return len(dated or serial), priced, len(rows) > 1, separator != " ", len(rows)
+    # One dated row may be a title, such as "Exported 2020-01-31".
+    return priced, max(len(dated or serial), 1), len(rows) > 1, separator != " ", len(rows)
 
 
 def _split(lines: Iterable[str], separator: str) -> Any:

@@ -16,6 +16,7 @@ from .table import PREVIEW_ROWS, Request, Table, as_text
 from .vocabulary import DATE, DAY, EXTRA, FIELDS, METADATA, MONTH, PRICE, RANGE, TICKER, YEAR, fold
 
 _SAMPLE_ROWS = 30
+_UNIT = re.compile(r"\W*|[(\[].*[)\]]")
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 
 
@@ -89,12 +90,14 @@ def _with_joined_date(table: Table) -> Table:
             break
     else:
         return table
-    if all(any(map(read_stamp, row[:20])) for row in below if any(row)):
-        return table
+    for cells in below:
+        pairs = zip(row, cells[:20], strict=False)
+        if any(read_stamp(cell, serials=fold(title) in DATE) for title, cell in pairs):
+            return table
     parts = [flags.index(True) for flags in found if any(flags)]
 
     def join(*cells: object) -> str:
-        year, *rest = (as_text(cell).strip() for cell in cells)
+        year, *rest = (as_text(cell).strip().removesuffix(".0") for cell in cells)
         return "-".join([year, *(part.zfill(2) for part in rest)]) if all(rest) else year
 
     def joined(row: list[str], date: str | None = None) -> list[str]:
@@ -129,14 +132,18 @@ def _find_date_column(table: Table, rows: list[list[str]], options: Options) -> 
         return sum(read_stamp(row[column], serials=serials) is not None for row in filled)
 
     def headed(column: int, names: frozenset[str]) -> bool:
-        return any(fold(row[column]) in names for row in filled[:_SAMPLE_ROWS])
+        return any(fold(row[column]) in names for row in filled)
 
     if options.date_column is None:
-        named = [column for column in range(min(width, 100)) if headed(column, DATE)]
+        named = [
+            column
+            for column in sorted({*range(min(width, 100)), width - 1})
+            if headed(column, DATE)
+        ]
         counts: Counter[int] = Counter()
         for column in sorted({*range(min(width, 20)), width - 1, *named}):
             # Only its heading or a steady climb tells a serial date from a price of 43,861.
-            if column in named or any(fold(row[column]) in DATE for row in filled):
+            if column in named:
                 counts[column] = 4 * dates_in(column, True)
             elif not headed(column, EXTRA | RANGE):
                 counts[column] = 2 * dates_in(column, False)
@@ -215,6 +222,12 @@ def _title_row(above: dict[int, list[str]], candidates: list[int], date: int) ->
         if fold(above[at][date]) == "name" and all(above[row][date] for row in candidates[-2:]):
             return at
     plain = [at for at in candidates if fold(above[at][date]) not in METADATA]
+    if (
+        len(plain) > 1
+        and all(map(_UNIT.fullmatch, above[plain[-1]]))
+        and not above[plain[-1]][date]
+    ):
+        plain.pop()
     # Under unlabelled names, rows such as "Decimals,2" describe the series.
     block = [at for at in candidates if all(row in above for row in range(at, candidates[-1]))]
     labels = [fold(above[at][date]) for at in block]
@@ -228,10 +241,12 @@ def _unstacked(above: dict[int, list[str]], at: int, titles: list[str], date: in
     """If one row of a stacked heading does not tell the columns apart, use another, or all."""
     stack = [above[row] for row in range(at - 2, at + 4) if row in above and not above[row][date]]
     stack = [row for row in stack if row is not above[at] and sum(map(bool, row)) > 1]
+    below = above.get(at + 1, titles)
     columns = [
         column
         for column, title in enumerate(titles)
-        if column != date and fold(title) not in DATE | FIELDS and any(row[column] for row in stack)
+        if column != date and (title or below[column]) and fold(title) not in DATE | FIELDS
+        if any(row[column] for row in stack)
     ]
     if not columns or len({titles[c] for c in columns} - {""}) == len(columns):
         return titles
