@@ -1,19 +1,23 @@
-"""How often the joint estimator's 95% bootstrap intervals hold the truth, on simulated markets.
+"""How often the joint estimator's 95% intervals hold the truth, on simulated markets.
 
     python -m benchmarks.coverage_joint [--samples N] [--output DIR]
 
 Each design simulates returns, takes maxima and fits them as a user would. The truth for the
 equally weighted portfolio comes from 4,000 further samples of the same design.
+
+`coverage_joint.csv` is for separate margins, and `coverage_joint_pooled.csv` for pooled ones. The
+pooled interval was chosen on other seeds of these designs.
 """
 
 import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import evtlib as evt
 
@@ -22,7 +26,9 @@ from .interval_coverage import record
 
 TRUTH_SAMPLES = 4000
 BATCH = 250
+POOLED_SHARE = 0.4  # of the samples, in every design
 
+Margins = Literal["separate", "pooled"]
 Shape = tuple[int, int, int]  # samples, days, assets
 
 
@@ -63,7 +69,7 @@ class Design(NamedTuple):
     p: float
     assets: int = 3
     k: int | None = None
-    share: float = 1.0  # of the samples, for the slow designs
+    share: float = 1.0  # of the samples, where resampling separate margins is slow
 
     def losses(self, rng: np.random.Generator, samples: int) -> np.ndarray:
         parts = []
@@ -89,7 +95,10 @@ DESIGNS = [
 ]
 
 
-def measure(design: Design, samples: int, rng: np.random.Generator) -> list[dict[str, object]]:
+def measure(
+    design: Design, samples: int, margins: Margins, rng: np.random.Generator
+) -> list[dict[str, object]]:
+    pooled = margins == "pooled"
     portfolio = design.losses(rng, TRUTH_SAMPLES).mean(axis=2)
     var = np.quantile(portfolio, 1 - design.p)
     truths = {
@@ -98,12 +107,13 @@ def measure(design: Design, samples: int, rng: np.random.Generator) -> list[dict
         "Expected shortfall": portfolio[portfolio > var].mean(),
     }
     estimates: dict[str, list[evt.Estimate]] = {name: [] for name in truths}
-    for number, losses in enumerate(design.losses(rng, max(1, round(samples * design.share)))):
+    drawn = design.losses(rng, max(1, round(samples * (POOLED_SHARE if pooled else design.share))))
+    for number, losses in enumerate(drawn):
         # A rejected dependence test is no reason to leave a sample out of the count.
         with warnings.catch_warnings(action="ignore", category=evt.ModelWarning):
-            fit = evt.fit_joint(losses, design.k, rng=rng)
+            fit = evt.fit_joint(losses, design.k, margins=margins, tail="upper", rng=rng)
         estimates["Loss probability"].append(fit.loss_probability(var))
-        if number % 4 == 0:  # these two cost far more
+        if pooled or number % 4 == 0:  # these two cost far more to resample
             estimates["VaR"].append(fit.value_at_risk(design.p))
             estimates["Expected shortfall"].append(fit.expected_shortfall(design.p))
 
@@ -125,16 +135,23 @@ def measure(design: Design, samples: int, rng: np.random.Generator) -> list[dict
                 "Samples": len(value),
             }
         )
+        if pooled and name == "Loss probability":
+            seen = (drawn.mean(axis=2) >= var).sum(axis=1)
+            counting = stats.beta.ppf(0.975, seen + 1, design.n - seen) / truth
+            rows[-1]["Median counting/truth"] = np.median(counting)
+            rows[-1]["Below counting"] = np.mean(high < 0.999 * counting)
     return rows
 
 
-def run(samples: int = 1000) -> pd.DataFrame:
+def run(samples: int = 1000, margins: Margins = "separate") -> pd.DataFrame:
     rows = []
     for number, design in enumerate(DESIGNS):
         print(f"Joint design {number + 1} of {len(DESIGNS)}", file=sys.stderr, flush=True)
-        rows += measure(design, samples, np.random.default_rng(number))
+        rows += measure(design, samples, margins, np.random.default_rng(number))
     return pd.DataFrame(rows)
 
 
+run_pooled = partial(run, margins="pooled")
+
 if __name__ == "__main__":
-    record({"joint": run}, __doc__)
+    record({"joint": run, "joint_pooled": run_pooled}, __doc__)

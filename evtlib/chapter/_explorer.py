@@ -29,20 +29,24 @@ def explorer(
     formats
         As for `table`.
     sliders
-        The columns that the reader moves. Every combination of their values needs a row.
+        The columns that the reader moves. Every combination of their values needs a row. A
+        column of names is stepped through in the order in which they first appear.
     curves
         The columns to draw against the first slider, a panel each.
     start
         Where the sliders begin; otherwise in the middle.
     """
-    frame = frame.sort_values(list(sliders))
+    numbers = frame[[*dict.fromkeys([*sliders, *curves])]].reset_index(drop=True)
+    for name in sliders:
+        if pd.api.types.is_string_dtype(numbers[name]):
+            numbers[name] = numbers[name].factorize()[0]
+    numbers = numbers.sort_values(list(sliders))
+    frame = frame.iloc[numbers.index]
     content = {
         "sliders": list(sliders),
         "curves": list(curves),
         "start": {name: float(value) for name, value in (start or {}).items()},
-        "values": {
-            name: [_rounded(value) for value in frame[name]] for name in (*sliders, *curves)
-        },
+        "values": {name: [_rounded(value) for value in numbers[name]] for name in numbers},
         "text": [
             [name, [cell_text(value, format_for(name, formats)) for value in frame[name]]]
             for name in frame

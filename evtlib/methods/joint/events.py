@@ -26,7 +26,15 @@ class Portfolio:
     weights: Array
 
     def loss(self, losses: Array) -> Array:
+        if len(losses) == 1:  # one product for all the cases is several times faster
+            return self.weights[:, 0] @ losses[0].T
         return (losses @ self.weights.swapaxes(-1, -2))[..., 0]
+
+    def candidates(self, excess: Array) -> Array:
+        """Drop rows that `count` can never count, since no asset reaches its threshold."""
+        reaches = (excess >= 0) @ np.ones(excess.shape[-1]) > 0
+        rows = np.argsort(~reaches, kind="stable")[:, : reaches.sum(axis=-1).max()]
+        return excess[np.arange(len(excess))[:, None], rows]
 
     def count(self, margins: Margins, excess: Array, log_c: Array) -> NDArray[np.intp]:
         """Count the rows with ``f(g(c Z)) >= f(g(c))``, for one c a case."""
@@ -50,6 +58,10 @@ class Function:
                 "with no NaN. For example: lambda losses: losses.min(axis=1)."
             )
         return values.reshape(losses.shape[:-1])
+
+    def candidates(self, excess: Array) -> Array:
+        """Keep every row: where f is flat, a row below the thresholds can tie with them."""
+        return excess
 
     def count(self, margins: Margins, excess: Array, log_c: Array) -> NDArray[np.intp]:
         """Count the rows with ``f(g(c Z)) >= f(g(c))``, for one c a case."""

@@ -10,6 +10,8 @@ from ..._errors import InsufficientDataError
 from ..._samples import Array, Values, as_returns, check_count
 
 MIN_K = 5
+# With expm1 and log1p, a tiny xi gives the limit of the formulas at zero.
+ALMOST_ZERO = 1e-100
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,15 @@ class Margins:
         """Say of each asset whether its fitted tail ends below one of these losses."""
         return ((self.xi < 0) & (losses.max(axis=0) > self.b - self.a / self.xi))[0]
 
-    def standardise(self, losses: Array) -> Array:
-        """Return ``Z = (1 + xi (X - b) / a)**(1 / xi)``, the inverse of `loss`."""
-        # The ends of the support rightly give 0 and infinity.
+    def log_rarity(self, losses: Array | float) -> Array:
+        """Return log Z, the inverse of `loss`. The ends of the support rightly give infinities."""
         with np.errstate(divide="ignore", over="ignore"):
-            return np.exp(np.log1p(np.maximum(self.xi * (losses - self.b) / self.a, -1)) / self.xi)
+            return np.log1p(np.maximum(self.xi * (losses - self.b) / self.a, -1)) / self.xi
+
+    def standardise(self, losses: Array) -> Array:
+        """Return ``Z = (1 + xi (X - b) / a)**(1 / xi)``."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_rarity(losses))
 
 
 def largest(losses: Array, k: int) -> Array:
@@ -56,20 +62,53 @@ def has_tail(top: Array) -> NDArray[np.bool_]:
     return (top[..., 0, :] > 0) & (np.ptp(top[..., 1:, :], axis=-2) > 1e-6 * top[..., 0, :])
 
 
-def moment_margins(top: Array) -> Margins:
-    """Apply the estimators of Dekkers, Einmahl and de Haan (1989) to the output of `largest`."""
+def _moments(top: Array) -> tuple[Array, Array, Array]:
+    """Return the threshold u, and M1 and M2, the mean of ``log(X(i) / u)`` and of its square."""
     u = top[..., :1, :]
     logs = np.log(top[..., 1:, :] / u)
-    m1 = logs.mean(axis=-2, keepdims=True)
-    m2 = (logs**2).mean(axis=-2, keepdims=True)
+    return u, logs.mean(axis=-2, keepdims=True), (logs**2).mean(axis=-2, keepdims=True)
+
+
+def moment_margins(top: Array) -> Margins:
+    """Apply the estimators of Dekkers, Einmahl and de Haan (1989) to the output of `largest`."""
+    u, m1, m2 = _moments(top)
     xi = m1 + 1 - 0.5 / (1 - m1**2 / m2)
     t = np.minimum(xi, 0)
     r1, r2 = 1 / (1 - t), 2 / ((1 - t) * (1 - 2 * t))
     spread = 3 * m1**2 - m2
     fallback = spread <= 0
     a = u * np.where(fallback, m1 * (1 - xi + m1), np.sqrt(np.abs(spread) / (3 * r1**2 - r2)))
-    # With expm1 and log1p, a tiny xi gives the limit of the formulas at zero.
-    return Margins(np.where(xi == 0, 1e-100, xi), a, u, fallback)
+    return Margins(np.where(xi == 0, ALMOST_ZERO, xi), a, u, fallback)
+
+
+def pooled_margins(top: Array) -> Margins:
+    """Apply the moment estimator with each asset's moments informed by the others'."""
+    return margins_from_parts(*pooled_parts(top))
+
+
+def pooled_parts(top: Array) -> tuple[Array, Array, Array]:
+    """Return u, and the two parts of the shape: Hill's M1, and the correction that is added to it.
+
+    Most of the noise is in the correction, so all the assets share one. Each M1 keeps only as much
+    of its distance from their mean as noise does not explain. The noise has the variance
+    ``M1**2 / k`` for independent rows, and is taken to have twice that, since losses cluster.
+    """
+    u, m1, m2 = _moments(top)
+    mean = m1.mean(axis=-1, keepdims=True)
+    noise = 2 * mean**2 / (top.shape[-2] - 1)
+    kept = 1 - noise / np.maximum(m1.var(axis=-1, ddof=1, keepdims=True), noise)
+    m1 = mean + kept * (m1 - mean)
+    ratio = (m1**2).mean(axis=-1, keepdims=True) / m2.mean(axis=-1, keepdims=True)
+    return u, m1, np.broadcast_to(1 - 0.5 / (1 - ratio), m1.shape)
+
+
+def margins_from_parts(u: Array, m1: Array, correction: Array) -> Margins:
+    # A negative shape would call some loss impossible, which no sample of prices can show.
+    xi = np.maximum(m1 + correction, ALMOST_ZERO)
+    return Margins(xi, u * m1 * (1 - xi + m1), u, np.zeros(xi.shape, dtype=bool))
+
+
+ESTIMATORS = {"separate": moment_margins, "pooled": pooled_margins}
 
 
 def moment_se(xi: Array, k: int | NDArray[np.int_]) -> Array:
@@ -79,7 +118,7 @@ def moment_se(xi: Array, k: int | NDArray[np.int_]) -> Array:
     return np.sqrt(np.where(xi < 0, bounded, 1 + xi**2) / k)
 
 
-def fit_margins(losses: pd.DataFrame, k: int) -> Margins:
+def fit_margins(losses: pd.DataFrame, k: int, method: str = "separate") -> Margins:
     """Fit every column, or say which one cannot be fitted and why."""
     k = check_count("k", k, MIN_K)
     if k >= len(losses):
@@ -93,13 +132,13 @@ def fit_margins(losses: pd.DataFrame, k: int) -> Margins:
         if top[0, column] <= 0:
             raise InsufficientDataError(
                 f"With k = {k} the threshold of {name!r} is not positive. Choose a smaller k, "
-                "and check that losses are positive numbers: pass -returns, not returns."
+                'and check that losses are positive numbers: for returns, pass tail="lower".'
             )
         raise InsufficientDataError(
             f"The {k} largest losses of {name!r} are all equal, so they show no tail. "
             "Choose a larger k, or leave this series out."
         )
-    return moment_margins(top)
+    return ESTIMATORS[method](top)
 
 
 def moment_path(losses: Values) -> pd.DataFrame:

@@ -1,39 +1,53 @@
 """The joint tail of several assets, and the risk measures that it gives."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, ModelWarning
-from ..._results import Estimate, Result
+from ..._errors import InputError, ModelWarning, warn
+from ..._results import Estimate, Result, risk_measure
 from ..._samples import (
     Array,
     Seed,
+    Tail,
     as_numbers,
     check_choice,
+    check_confidence,
     check_count,
     check_loss,
-    check_probability,
+    check_p,
+    in_fractions,
 )
 from ..._words import listed
-from ..intervals.blocks import run_length
-from .bootstrap import RESAMPLES, interval_ends, probability_ends, resample
+from . import intervals
 from .diagnostics import count_rejections, distances
-from .events import Event, EventFunction, Portfolio, as_event, as_portfolios
-from .margins import MIN_K, Margins, fit_margins, moment_se
-from .prepare import ByAsset, Panel, as_panel, by_asset
-from .scaling import CHUNK, MAX_LOG_C, Scaling
+from .events import Event, EventFunction, Function, Portfolio, as_event, as_portfolios
+from .margins import ESTIMATORS, MIN_K, Margins, fit_margins, moment_se
+from .prepare import ByAsset, Panel, as_losses, by_asset
+from .scaling import MAX_LOG_C, Scaling, all_fall
+from .weights import least_risky
+
+Interval: TypeAlias = Literal["bootstrap", "dependent", "iid"]
+
+_OUT_OF_REACH = "The loss is out of reach: the fitted tails are bounded, or too thin, to give it."
+_FROM_THE_SAMPLE = "This is not beyond the thresholds, so it is read from the sample."
 
 
-def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> "JointFit":
+def fit_joint(
+    losses: Panel,
+    k: int | None = None,
+    *,
+    margins: Literal["separate", "pooled"] = "separate",
+    tail: Tail | None = None,
+    rng: Seed = 0,
+) -> "JointFit":
     """Fit the joint tail of several assets' losses, with no model for their dependence.
 
     The moment estimator gives each asset a shape xi, a scale a and a threshold b, and with them
-    a standard scale, ``Z = (1 + xi (X - b) / a)**(1 / xi)``, whose inverse is T. On that scale a
+    a standard scale, ``Z = (1 + xi (X - b) / a)**(1 / xi)``, whose inverse is g. On that scale a
     set that lies c times further out is c times less likely. So for an event ``f(X) >= L``, solve
     ``f(g(c·1)) = L`` for c; then ``p = #{i: f(g(c Z_i)) >= L} / (n c)``.
 
@@ -49,6 +63,14 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> "JointFi
     k
         The number of tail points in each margin, at least 5. By default, the k with the least
         `starica_distance`.
+    margins
+        ``"separate"`` fits each asset by itself, as Dias does. ``"pooled"`` suits assets of one
+        kind, and is the better choice for comparing weights or for an interval. The assets share
+        the moment estimator's correction to Hill's estimate, their Hill estimates are pulled
+        together unless they differ by more than noise, and no shape is below zero.
+    tail
+        Give this if the values are returns: ``"lower"`` for long positions, ``"upper"`` for short
+        ones, or ``"both"``. Without it they are taken to be losses already.
     rng
         The seed of the intervals. A fit always gives the same interval for the same question.
 
@@ -57,6 +79,9 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> "JointFi
     ModelWarning
         If `dependence_test` with ``m = k`` rejects asymptotic dependence, at 5% over all the
         pairs tested. Beyond 10 assets, each is tested with the next column only.
+    DataWarning
+        If no ``tail`` is given and the values behave like returns. It takes a few years of daily
+        values to see that.
 
     References
     ----------
@@ -70,12 +95,13 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> "JointFi
     >>> print(f"{joint.loss_probability(0.10, {'dow': 0.5, 'sp500': 0.5}).value:.1%} a month")
     0.6% a month
     """
-    frame = as_panel(losses)
+    check_choice("margins", margins, ESTIMATORS)
+    frame = as_losses(losses, tail)
     k_method = "Stărică" if k is None else "given"
     if k is None:
         k = int(distances(frame).round(12).idxmin())  # rounding settles ties alike in any units
     k = check_count("k", k, MIN_K)
-    margins = fit_margins(frame, k)
+    fitted = fit_margins(frame, k, margins)
 
     notes = []
     rejected, tested = count_rejections(frame, k)
@@ -83,27 +109,33 @@ def fit_joint(losses: Panel, k: int | None = None, *, rng: Seed = 0) -> "JointFi
         pairs = "this pair" if tested == 1 else f"{rejected} of the {tested} pairs tested"
         notes.append(
             f"Asymptotic dependence is rejected for {pairs}, so "
-            "far-out joint probabilities are likely to be overstated. Read them as cautious; "
-            "evtlib.dependence_test shows the pairs."
+            "far-out joint probabilities are likely to be overstated. For the chance that all "
+            "fall together, use all_fall_probability. For one portfolio, fit its own returns with "
+            "evtlib.fit_hill. evtlib.dependence_test shows the pairs."
         )
-        warnings.warn(notes[0], ModelWarning, stacklevel=2)
-    if margins.fallback.any():
+        warn(notes[0], ModelWarning)
+    if fitted.fallback.any():
         notes.append(
-            f"For {listed(map(repr, frame.columns[margins.fallback[0]]))} the usual estimate of "
+            f"For {listed(map(repr, frame.columns[fitted.fallback[0]]))} the usual estimate of "
             "the scale does not exist (3 M1² ≤ M2), so a = u M1 (1 - xi + M1)."
         )
-    if (too_light := margins.ends_below(frame.to_numpy())).any():
+    if (too_light := fitted.ends_below(frame.to_numpy())).any():
         notes.append(
             f"The fitted tail of {listed(map(repr, frame.columns[too_light]))} ends below the "
             "largest loss in the sample, so it is too light. Try another k."
         )
     seed = int(np.random.default_rng(rng).integers(2**63))
     return JointFit(
-        len(frame), frame.shape[1], k, k_method, " ".join(notes), frame.copy(), margins, seed
+        len(frame),
+        frame.shape[1],
+        k,
+        k_method,
+        " ".join(notes),
+        frame.copy(),
+        fitted,
+        seed,
+        margins,
     )
-
-
-Interval: TypeAlias = Literal["bootstrap", "iid"] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +153,15 @@ class JointFit(Result):
         with a column an asset and returns a number a row: ``lambda x: x.min(axis=1)`` is the loss
         that all assets reach.
     ``interval``
-        ``"bootstrap"`` refits 500 resamples, made of runs of ``sqrt(n)`` rows, with the same k.
-        The interval runs between their percentiles, and its upper end is raised to be symmetric
-        in logs. ``"iid"`` draws single rows. ``None`` gives the value alone, fast. Neither
-        interval allows for bias, which is large where the assets' extremes come separately.
+        ``"dependent"``, also called ``"bootstrap"``, allows for volatility clustering. ``"iid"``
+        takes the rows as independent, and ``None`` gives the value alone, fast. No interval allows
+        for bias, which is large where the assets' extremes come separately.
+
+        With separate margins it refits 500 resamples, made of runs of ``sqrt(n)`` rows, and raises
+        the upper percentile to be symmetric in logs. That often stops too low for a loss. With
+        pooled margins it measures how far the margins move when a fifth of the sample is left
+        out, adds a doubt of 0.15 to the shape, and takes the percentiles over margins drawn with
+        that spread.
     ``confidence``
         The interval's nominal level.
 
@@ -134,6 +171,8 @@ class JointFit(Result):
         The numbers of rows, of columns, and of tail points in each margin.
     k_method
         ``"given"`` or ``"Stărică"``.
+    margins_method
+        ``"separate"`` or ``"pooled"``.
     note
         Any doubt that the data casts on the model.
     """
@@ -146,6 +185,33 @@ class JointFit(Result):
     _losses: pd.DataFrame = field(repr=False)
     _margins: Margins = field(repr=False)
     _seed: int = field(repr=False)
+    margins_method: str = "separate"
+
+    _HEADINGS: ClassVar = {
+        "n": "Rows",
+        "assets": "Assets",
+        "k": "Tail points k",
+        "k_method": "Choice of k",
+        "margins_method": "Margins",
+    }
+
+    def _repr_html_(self) -> str:
+        money = "{:.2%}" if self._in_fractions else "{:,.3g}"
+        columns = {
+            "Shape ξ": ("xi", "{:.2f}"),
+            "Scale a": ("a", money),
+            "Threshold b": ("b", money),
+        }
+        shown = {name: self.margins[key].map(spec.format) for name, (key, spec) in columns.items()}
+        table = pd.DataFrame(shown).to_html(border=0, justify="right", max_rows=20)
+        return (
+            f'{super()._repr_html_()}<div class="evt-table evt-result mathjax_ignore '
+            f'tex2jax_ignore">{table}</div>'
+        )
+
+    @property
+    def _in_fractions(self) -> bool:
+        return in_fractions(self._losses)
 
     @property
     def losses(self) -> pd.DataFrame:
@@ -154,7 +220,11 @@ class JointFit(Result):
 
     @property
     def margins(self) -> pd.DataFrame:
-        """Each asset's shape ``xi`` with its ``se``, scale ``a`` and threshold ``b``."""
+        """Each asset's shape ``xi`` with its ``se``, scale ``a`` and threshold ``b``.
+
+        ``se`` is that of one asset's own estimate from independent rows, so for a pooled shape it
+        is on the high side.
+        """
         xi, a, b = self._margins.xi[0], self._margins.a[0], self._margins.b[0]
         columns = {"xi": xi, "se": moment_se(xi, self.k), "a": a, "b": b}
         return pd.DataFrame(columns, self._losses.columns, copy=True)
@@ -173,74 +243,148 @@ class JointFit(Result):
         self, loss: float, weights: ByAsset | None = None, *, event: EventFunction | None = None
     ) -> float:
         """Return the c that solves ``f(g(c·1)) = loss``; infinite if the loss is out of reach."""
-        check_loss("loss", loss)
-        log_c = self._model(as_event(self._losses, weights, event)).solve(loss).item()
+        model = self._model(as_event(self._losses, weights, event))
+        check_loss("loss", loss, model.observed)
+        log_c = model.solve(loss).item()
         return np.inf if log_c >= MAX_LOG_C else float(np.exp(log_c))
 
+    @risk_measure("Probability", is_loss=False)
     def loss_probability(
         self,
         loss: float,
         weights: ByAsset | None = None,
         *,
         event: EventFunction | None = None,
-        interval: Interval = "bootstrap",
+        interval: Interval | None = "bootstrap",
         confidence: float = 0.95,
     ) -> Estimate:
         """Return the probability of ``loss`` or more: ``#{i: f(g(c Z_i)) >= loss} / (n c)``.
 
         Where ``c <= 1`` it is the share of the sample. The upper end of the interval is held to
         the binomial limit for the number of such losses seen, unless the resamples go higher.
+        Where the shapes differ, the count moves in whole rows as the loss grows, so the curve
+        falls with small teeth, each about a k-th of its height.
         """
-        check_loss("loss", loss)
         model = self._model(as_event(self._losses, weights, event))
+        check_loss("loss", loss, model.observed)
         value = model.probability(loss).item()
         empirical, note = loss <= model.start.item(), ""
         if value == 0 and model.solve(loss).item() >= MAX_LOG_C:
-            note = (
-                "The loss is out of reach: the fitted tails are bounded, or too thin, to give it."
-            )
+            note = _OUT_OF_REACH
         elif value == 0:
             note = "No row falls in the event, even after shrinking it."
 
-        def ends(draws: Array) -> tuple[float, float]:
-            seen = int((model.observed >= loss).sum())
-            return probability_ends(value, draws, confidence, seen, self.n)
-
-        return self._estimate(
-            model, lambda m: m.probability(loss), value, ends, empirical, note, interval, confidence
+        seen = int((model.observed >= loss).sum())
+        method = "empirical" if empirical else "joint tail"
+        found = Estimate(value, method=method, note=self._notes(model, method, note))
+        return self._with_interval(
+            found, model, lambda m: m.probability(loss), interval, confidence, seen
         )
+
+    @risk_measure("Probability that all fall", is_loss=False)
+    def all_fall_probability(
+        self, loss: float, *, interval: Interval | None = "bootstrap", confidence: float = 0.95
+    ) -> Estimate:
+        """Return the probability that every asset loses ``loss`` or more, with the η correction.
+
+        `loss_probability` takes an event s times further out to be s times less likely. This takes
+        it to be ``s**(1/η)`` times less likely, and estimates η: 1 where extremes stay together,
+        and 1/d for d independent assets. So it needs no asymptotic dependence. The correction does
+        not suit a portfolio, whose loss one asset can cause alone. Keep it for when
+        `dependence_test` rejects: η is estimated low, so otherwise it understates the risk.
+
+        The estimate's note gives η. The interval comes from resamples, with either kind of margins.
+
+        References
+        ----------
+        Ledford and Tawn (1996), Biometrika 83, 169-187. Where the loss is rarer for some assets
+        than for others, η is estimated in that direction, after Wadsworth and Tawn (2013).
+
+        Examples
+        --------
+        >>> import evtlib as evt
+        >>> returns = evt.log_returns(evt.load_prices("dow", "sp500")).loc["1985":"2000"]
+        >>> joint = evt.fit_joint(evt.block_maxima(evt.synchronise(returns), "month"), k=40)
+        >>> joint.all_fall_probability(0.10, interval=None).method
+        'η correction'
+        """
+        check_loss("loss", loss, self._losses)
+        model = self._model(Function(lambda losses: losses.min(axis=1)))
+        value, eta = (x.item() for x in all_fall(model.losses, model.margins, self.k, loss))
+        if (seen := int((model.observed >= loss).sum())) >= self.k:
+            found = Estimate(value, method="empirical", note=_FROM_THE_SAMPLE)
+        else:
+            note = f"η = {eta:.2f}." if value else _OUT_OF_REACH
+            found = Estimate(value, method="η correction", note=note)
+
+        def measure(refit: Scaling) -> Array:
+            return all_fall(refit.losses, refit.margins, self.k, loss)[0]
+
+        return self._with_interval(found, model, measure, interval, confidence, seen)
 
     def loss_probabilities(self, loss: float, weight_matrix: Panel) -> Array:
         """Return the probability of ``loss`` or more for each row of weights, as one batch.
 
         The columns of a DataFrame are matched to the assets by name.
         """
-        check_loss("loss", loss)
+        check_loss("loss", loss, self._losses)
         weights = self._matrix(weight_matrix, "weights", default=0)
-        batch = max(1, CHUNK // max(self.n, self.assets))
-        parts = np.split(weights, range(batch, len(weights), batch))
-        return np.vstack([self._model(as_portfolios(w)).probability(loss) for w in parts])[:, 0]
+        return self._model(as_portfolios(weights[:1])).probabilities(loss, weights)
 
+    def least_risky_weights(self, loss: float) -> pd.Series:
+        """Return the weights, none negative and summing to 1, least likely to lose ``loss``.
+
+        The probability moves in steps, so a seeded random search finds the weights, and mixes that
+        are almost as good can look quite different. Of mixes that tie, the most even is preferred.
+        The search profits from every error in the fit, so the probability at these weights is too
+        hopeful. Use pooled margins, and see chapter 6 for how such weights did in later years.
+
+        Warns
+        -----
+        ModelWarning
+            If the least probability is zero.
+
+        Examples
+        --------
+        >>> import evtlib as evt
+        >>> returns = evt.log_returns(evt.load_prices("sp500", "nasdaq100")).loc["1991":"2000"]
+        >>> months = evt.block_maxima(evt.synchronise(returns), "month")
+        >>> evt.fit_joint(months, margins="pooled").least_risky_weights(0.1).idxmax()
+        'sp500'
+        """
+        check_loss("loss", loss, self._losses)
+        model = self._model(as_event(self._losses, None, None))
+        weights, p = least_risky(lambda w: model.probabilities(loss, w), self.assets, self._seed)
+        if p == 0:
+            warn(
+                f"The fit gives these weights no chance of losing {loss:g}, which says more about "
+                'the sample than about their risk. Use margins="pooled", or a smaller loss.',
+                ModelWarning,
+            )
+        return pd.Series(weights, self._losses.columns, name="weight")
+
+    @risk_measure("Value at risk")
     def value_at_risk(
         self,
         p: float,
         weights: ByAsset | None = None,
         *,
         event: EventFunction | None = None,
-        interval: Interval = "bootstrap",
+        interval: Interval | None = "bootstrap",
         confidence: float = 0.95,
     ) -> Estimate:
         """Return the loss that is reached with probability p, by inverting `loss_probability`."""
         chosen = as_event(self._losses, weights, event)
         return self._loss_measure(Scaling.value_at_risk, p, chosen, interval, confidence)
 
+    @risk_measure("Expected shortfall")
     def expected_shortfall(
         self,
         p: float,
         weights: ByAsset | None = None,
         *,
         event: EventFunction | None = None,
-        interval: Interval = "bootstrap",
+        interval: Interval | None = "bootstrap",
         confidence: float = 0.95,
     ) -> Estimate:
         """Return the mean loss beyond VaR: ``VaR(p) + (1/p) ∫ P(loss >= L) dL``, from VaR(p) up.
@@ -271,50 +415,55 @@ class JointFit(Result):
         measure: Callable[[Scaling, float], Array],
         p: float,
         event: Event,
-        interval: Interval,
+        interval: Interval | None,
         confidence: float,
     ) -> Estimate:
-        check_probability("p", p)
+        check_p(p)
         model = self._model(event)
         value = measure(model, p).item()
         empirical = model.value_at_risk(p).item() <= model.start.item()
+        method = "empirical" if empirical else "joint tail"
         note = "The fitted tail has no mean, since xi is at least 1." if value == np.inf else ""
+        found = Estimate(value, method=method, note=self._notes(model, method, note))
+        return self._with_interval(found, model, lambda m: measure(m, p), interval, confidence)
 
-        def ends(draws: Array) -> tuple[float, float]:
-            return interval_ends(value, draws, confidence)
-
-        return self._estimate(
-            model, lambda m: measure(m, p), value, ends, empirical, note, interval, confidence
-        )
-
-    def _estimate(
-        self,
-        model: Scaling,
-        measure: Callable[[Scaling], Array],
-        value: float,
-        ends: Callable[[Array], tuple[float, float]],
-        empirical: bool,
-        note: str,
-        interval: Interval,
-        confidence: float,
-    ) -> Estimate:
-        check_choice("interval", interval, ("bootstrap", "iid", None))
-        check_probability("confidence", confidence)
-        method, notes = "empirical" if empirical else "joint tail", [note]
-        if empirical:
-            notes.append("This is not beyond the thresholds, so it is read from the sample.")
+    def _notes(self, model: Scaling, method: str, note: str) -> str:
+        notes = [note, _FROM_THE_SAMPLE if method == "empirical" else ""]
         if (
             isinstance(model.event, Portfolio)
             and abs((total := model.event.weights.sum()) - 1) > 0.02
         ):
             notes.append(f"The weights sum to {total:g}, and were not rescaled.")
-        notes.append(self.note)
-        if interval is None:
-            return Estimate(value, method=method, note=" ".join(filter(None, notes)))
+        return " ".join(filter(None, [*notes, self.note]))
 
-        block = 1 if interval == "iid" else run_length(self.n)
-        draws = resample(model, self.k, measure, block, self._seed)
-        if failed := RESAMPLES - len(draws):
-            notes.append(f"{failed} of {RESAMPLES} resamples could not be fitted.")
-        method += ", iid bootstrap" if interval == "iid" else ", block bootstrap"
-        return Estimate(value, *ends(draws), method, confidence, " ".join(filter(None, notes)))
+    def _with_interval(
+        self,
+        found: Estimate,
+        model: Scaling,
+        measure: intervals.Measure,
+        interval: Interval | None,
+        confidence: float,
+        seen: int | None = None,
+    ) -> Estimate:
+        """Add an interval. ``seen`` is, for a probability, the number of rows in the event."""
+        check_choice("interval", interval, (*get_args(Interval), None))
+        check_confidence(confidence)
+        if interval is None:
+            return found
+        sampler = intervals.Sampler(
+            model, self.k, self.margins_method, interval != "iid", self._seed
+        )
+        # Drawing margins says nothing of an estimate that rests on the rows themselves.
+        if self.margins_method == "pooled" and found.method == "joint tail":
+            draws, name = sampler.draw_margins(measure)
+            low, high = intervals.percentiles(found.value, draws, confidence)
+        else:
+            draws, name = sampler.resample(measure)
+            low, high = intervals.mirrored_percentiles(found.value, draws, confidence)
+        if seen is not None:
+            ceiling = intervals.ceiling(found.value, draws, confidence, seen, self.n)
+            high = min(high, ceiling) if found.value else ceiling
+        note = found.note
+        if failed := intervals.RESAMPLES - len(draws):
+            note += f" {failed} of {intervals.RESAMPLES} resamples could not be fitted."
+        return Estimate(found.value, low, high, f"{found.method}, {name}", confidence, note.strip())

@@ -1,6 +1,5 @@
 """Several assets side by side: lining up their days, and reducing a storm to its worst losses."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._errors import DataWarning, InputError, InsufficientDataError, naming_column
+from ..._errors import DataWarning, InputError, InsufficientDataError, naming_column, warn
 from ..._samples import (
     Array,
     Tail,
@@ -16,6 +15,7 @@ from ..._samples import (
     as_returns,
     check_count,
     check_probability,
+    in_time_order,
     tail_values,
 )
 from ..._words import listed
@@ -55,7 +55,7 @@ def synchronise(returns: pd.DataFrame, lags: ByAsset | None = None) -> pd.DataFr
     """
     if not isinstance(returns, pd.DataFrame) or not isinstance(returns.index, pd.DatetimeIndex):
         raise InputError("returns must be a DataFrame indexed by date, as log_returns gives.")
-    check_order(returns)
+    returns = _in_order(returns)
     returns = _checked_columns(returns, "returns").dropna(how="all")
     shifts = by_asset({} if lags is None else lags, returns.columns, "lags", default=0)
     if (shifts != shifts.round()).any():
@@ -77,12 +77,11 @@ def synchronise(returns: pd.DataFrame, lags: ByAsset | None = None) -> pd.DataFr
         )
     if len(lost := dates[shared & holes]):
         names = returns.columns[np.any(np.array(in_hole)[:, shared], axis=1)]
-        warnings.warn(
+        warn(
             f"Left out {len(lost)} days between {lost.iloc[0]:%Y-%m-%d} and "
             f"{lost.iloc[-1]:%Y-%m-%d}, because {listed(map(repr, names))} had no price for "
             "over two weeks.",
             DataWarning,
-            stacklevel=2,
         )
     return pd.concat(filled, axis=1)[shared & ~holes]
 
@@ -103,7 +102,7 @@ def as_panel(values: Panel, *, what: str = "losses", assets: int = 2) -> pd.Data
             f"This needs the {what} of at least {assets} series, and there is {frame.shape[1]}. "
             "Pass a DataFrame with a column for each asset."
         )
-    frame = _checked_columns(frame, what)
+    frame = _checked_columns(in_time_order(frame), what)
     complete = np.flatnonzero(frame.notna().all(axis=1))
     if len(complete) < 10:
         raise InsufficientDataError(
@@ -111,11 +110,10 @@ def as_panel(values: Panel, *, what: str = "losses", assets: int = 2) -> pd.Data
             f"{len(complete)}. Leave out the series that does not overlap the others."
         )
     if inside := complete[-1] - complete[0] + 1 - len(complete):
-        warnings.warn(
+        warn(
             f"Left out {inside} of the rows, where a series has no value. If markets were closed, "
             "evtlib.synchronise(returns) keeps those days.",
             DataWarning,
-            stacklevel=3,
         )
     return frame.iloc[complete]
 
@@ -145,9 +143,40 @@ def by_asset(values: ByAsset, names: pd.Index, what: str, *, default: float | No
     return numbers
 
 
-def check_order(returns: pd.DataFrame) -> None:
+def as_losses(values: Panel, tail: Tail | None) -> pd.DataFrame:
+    """Return a checked panel of losses. With no ``tail`` the values are taken to be losses."""
+    frame = as_panel(values)
+    if tail is not None:
+        return tail_values(frame, tail)
+    if _looks_like_returns(frame):
+        warn(
+            "These look like returns, not losses: turbulence follows their negative values, as it "
+            'follows falls in prices. For the losses in returns, pass tail="lower". If the large '
+            'positive values are meant, as for a short position, pass tail="upper".',
+            DataWarning,
+        )
+    return frame
+
+
+def _looks_like_returns(frame: pd.DataFrame) -> bool:
+    """Say whether volatility rises after negative values, by over three standard errors.
+
+    Shares grow more volatile after a fall than after a rise. That shows which way up a few years
+    of days are, far more surely than their mean or their skewness does.
+    """
+    market = (frame / frame.std()).mean(axis=1)
+    if len(market) < 100 or (market < 0).mean() < 0.25:
+        return False
+    size = market.abs().rank().rolling(10).mean()
+    effect = ((market.rank() - (len(market) + 1) / 2) * (size.shift(-10) - size.shift(1))).dropna()
+    return bool(effect.mean() < -3 * effect.sem())
+
+
+def _in_order(returns: pd.DataFrame) -> pd.DataFrame:
+    returns = in_time_order(returns)
     if not (returns.index.is_monotonic_increasing and returns.index.is_unique):
-        raise InputError("The dates must ascend, with none repeated. Sort the returns by date.")
+        raise InputError("The rows must ascend, with none repeated. Keep one row for each date.")
+    return returns
 
 
 def _checked_columns(frame: pd.DataFrame, what: str) -> pd.DataFrame:
@@ -231,8 +260,7 @@ def cluster_maxima(
     """
     gap = check_count("gap", gap)
     min_size = check_count("min_size", min_size)
-    panel = as_panel(returns, what="returns", assets=1)
-    check_order(panel)
+    panel = _in_order(as_panel(returns, what="returns", assets=1))
     if panel.index.dtype.kind not in "iufM":
         raise InputError("Clusters need returns that are indexed by date, or by row number.")
     losses = tail_values(panel, tail).to_numpy()

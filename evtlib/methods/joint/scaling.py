@@ -7,10 +7,11 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from ..._samples import Array
-from .events import Event, Portfolio
+from .events import Event, Portfolio, as_portfolios
 from .margins import Margins
 
 # Past c = exp(100) a probability is below 1e-43, and is given as zero.
@@ -24,7 +25,6 @@ class Scaling:
 
     def __init__(self, losses: Array, margins: Margins, event: Event) -> None:
         self.losses, self.margins, self.event = losses, margins, event
-        self.excess = margins.excess(losses)
         self.n = losses.shape[-2]
         # The loss at c = 1, where the fitted tail takes over from the sample.
         self.start = self.level(np.zeros((1, 1)))
@@ -33,14 +33,21 @@ class Scaling:
     def observed(self) -> Array:
         return self.event.loss(self.losses)
 
+    @cached_property
+    def excess(self) -> Array:
+        return self.event.candidates(self.margins.excess(self.losses))
+
+    def count(self, log_c: Array) -> Array:
+        """Return the number of rows in the event, once it has been shrunk by c."""
+        return self.event.count(self.margins, self.excess, log_c[..., None]).astype(float)
+
     def level(self, log_c: Array) -> Array:
         """Return ``f(g(c))``, the event's loss when all assets are c times past their threshold."""
         return self.event.loss(self.margins.loss(log_c[..., None]))
 
     def tail(self, log_c: Array) -> Array:
         """Return ``count / (n c)``, the probability of `level` or more."""
-        count = self.event.count(self.margins, self.excess, log_c[..., None])
-        return count * np.exp(-log_c) / self.n
+        return self.count(log_c) * np.exp(-log_c) / self.n
 
     def solve(self, loss: float) -> Array:
         """Return log c, or the nearer end of its range if no c reaches ``loss``."""
@@ -53,6 +60,15 @@ class Scaling:
         if (inside := loss <= self.start).any():
             p = np.where(inside, (self.observed >= loss).mean(axis=-1, keepdims=True), p)
         return p
+
+    def probabilities(self, loss: float, weights: Array) -> Array:
+        """Return `probability` for each row of weights, in place of this model's own portfolio."""
+        batch, found = max(1, CHUNK // max(self.losses.shape)), []
+        for part in np.split(weights, range(batch, len(weights), batch)):
+            other = Scaling(self.losses, self.margins, as_portfolios(part))
+            other.excess = self.excess  # the same for every portfolio, and costly
+            found.append(other.probability(loss))
+        return np.vstack(found)[:, 0]
 
     def value_at_risk(self, p: float) -> Array:
         return self._quantile(p)[0]
@@ -96,6 +112,32 @@ class Scaling:
             in_sample = np.partition(self.observed, -rank, axis=-1)[:, [-rank]]
             var = np.where(in_tail, var, np.minimum(in_sample, self.start))
         return var, np.where(in_tail, found, 0)
+
+
+def all_fall(losses: Array, margins: Margins, k: int, loss: float) -> tuple[Array, Array]:
+    """Return the probability that every asset loses ``loss`` or more, and the η that it rests on.
+
+    Rarity is ``-log P``: for a row from its ranks, and for the loss from the fitted margins. A
+    row's reach is how far it gets towards the loss in the asset that gets least far. Beyond its
+    k largest values, the probability of a reach falls by ``s**(-1/η)`` when it grows by log s.
+    """
+    n = losses.shape[-2]
+    seen = (losses >= loss).mean(axis=-2, keepdims=True)
+    fitted = np.log(n / k) + margins.log_rarity(loss)
+    needed = np.where(loss > margins.b, fitted, -np.log(np.maximum(seen, k / n)))
+    # An asset whose tail ends short of the loss, or that always passes it, still needs a number.
+    needed = np.clip(needed, 1e-9, MAX_LOG_C)
+    rarity = -np.log1p(-scipy.stats.rankdata(losses, axis=-2) / (n + 1))
+    target = needed.max(axis=-1)
+    reach = target * (rarity / needed).min(axis=-1)
+
+    top = np.partition(reach, -k - 1)[:, -k - 1 :]
+    eta = np.clip((top[:, 1:] - top[:, :1]).mean(axis=-1, keepdims=True), 1e-9, 1)
+    # All cannot fall more often than the least likely one does.
+    rarity_of_all = np.log(n / k) + np.maximum(target - top[:, :1], 0) / eta
+    p = np.where(target < MAX_LOG_C, np.exp(-np.maximum(rarity_of_all, target)), 0)
+    share = (losses >= loss).all(axis=-1).mean(axis=-1, keepdims=True)
+    return np.where(share >= k / n, share, p), eta
 
 
 def _bisect(

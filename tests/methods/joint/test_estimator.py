@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -96,9 +94,9 @@ def test_weights_are_not_rescaled_and_say_so(fit):
     assert "sum to 2" in doubled.note
 
 
-@pytest.mark.parametrize("unit", [100, 10_000])
-def test_units(losses, unit):
-    plain, scaled = evt.fit_joint(losses), evt.fit_joint(losses * unit)
+@pytest.mark.parametrize(("unit", "margins"), [(100, "separate"), (10_000, "pooled")])
+def test_units(losses, unit, margins):
+    plain, scaled = (evt.fit_joint(x, margins=margins) for x in (losses, losses * unit))
     assert scaled.k == plain.k
     np.testing.assert_allclose(scaled.margins / [1, 1, unit, unit], plain.margins)
     for one, other, factor in [
@@ -111,7 +109,7 @@ def test_units(losses, unit):
 
 
 def test_quantiles_rise_and_invert_the_probability(fit):
-    ps = np.geomspace(0.9, 1e-6, 120)
+    ps = np.geomspace(0.5, 1e-5, 120)
     var = np.array([fit.value_at_risk(p, interval=None).value for p in ps])
     assert (np.diff(var) >= 0).all()
     for p, loss in zip(ps[30::10], var[30::10], strict=True):
@@ -155,39 +153,11 @@ def test_inside_the_sample_the_answer_is_empirical(fit, losses):
 
 
 def test_a_loss_beyond_bounded_tails_has_no_chance():
-    fit = evt.fit_joint(np.random.default_rng(0).uniform(size=(500, 2)), k=100)
+    fit = evt.fit_joint(np.random.default_rng(0).uniform(0, 2, size=(500, 2)), k=100)
     estimate = fit.loss_probability(5)
     assert (estimate.value, estimate.low, fit.scaling_constant(5)) == (0, 0, np.inf)
     assert "out of reach" in estimate.note
     assert estimate.high == pytest.approx(stats.binomtest(0, 500).proportion_ci().high)
-
-
-def test_the_default_interval_is_a_repeatable_bootstrap(losses, fit):
-    estimate, narrow = fit.loss_probability(0.06), fit.loss_probability(0.06, confidence=0.5)
-    assert estimate.method == "joint tail, block bootstrap"
-    assert estimate.low < narrow.low < estimate.value < narrow.high < estimate.high
-    assert evt.fit_joint(losses, k=50).loss_probability(0.06) == estimate
-    assert evt.fit_joint(losses, k=50, rng=1).loss_probability(0.06).low != estimate.low
-    assert fit.loss_probability(0.06, interval=None).low is None
-
-
-def test_blocks_widen_the_interval_when_rows_repeat():
-    rows = np.random.default_rng(0).pareto(3, (400, 1)) * [1, 2]
-    fit = evt.fit_joint(np.repeat(rows, 4, axis=0), k=200)
-    blocks, iid = (fit.value_at_risk(0.02, interval=name) for name in ("bootstrap", "iid"))
-    # Four copies of each row hide a factor of 2 from the iid bootstrap.
-    assert np.log(blocks.high / blocks.low) > 1.5 * np.log(iid.high / iid.low)
-
-
-def test_resampling_a_wide_panel_needs_little_memory():
-    rng = np.random.default_rng(0)
-    sample = (1 + rng.pareto(3, (200, 1))) * rng.uniform(0.7, 1.3, (200, 200))
-    fit = evt.fit_joint(sample, k=40)
-    tracemalloc.start()
-    fit.loss_probability(10)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 500 * sample.nbytes / 4
 
 
 def test_a_fit_keeps_its_own_data(losses):
@@ -197,3 +167,37 @@ def test_a_fit_keeps_its_own_data(losses):
     mine[:] = 0
     fit.loss_probability(0.012, event=lambda x: np.square(x, out=x)[:, 0], interval=None)
     assert fit.loss_probability(0.012, interval=None) == before
+
+
+@pytest.mark.parametrize("margins", ["separate", "pooled"])
+@pytest.mark.parametrize("seed", range(2))
+def test_every_measure_is_monotone_across_the_threshold(margins, seed):
+    rng = np.random.default_rng(seed)
+    sample = (1 + rng.pareto(3, (200, 1))) * rng.uniform(0.5, 1.5, (200, 3))
+    fit = evt.fit_joint(sample, 40, margins=margins)
+    ps = np.r_[np.linspace(0.3, 0.1, 21), np.geomspace(0.09, 1e-4, 15)]
+    var = fit.value_at_risk(ps, interval=None).map(float)
+    shortfall = fit.expected_shortfall(ps, interval=None).map(float)
+    assert var.is_monotonic_increasing
+    assert shortfall.is_monotonic_increasing
+    assert (shortfall > var).all()
+    levels = np.geomspace(1, 30, 60)
+    assert fit.loss_probability(levels, interval=None).map(float).is_monotonic_decreasing
+    assert fit.all_fall_probability(levels, interval=None).map(float).is_monotonic_decreasing
+
+
+def test_tail_says_which_way_up_the_values_are(losses):
+    centred = losses - 0.012
+    expected = evt.fit_joint(centred, k=50).margins
+    assert evt.fit_joint(-centred, k=50, tail="lower").margins.equals(expected)
+    assert evt.fit_joint(centred, k=50, tail="upper").margins.equals(expected)
+    assert evt.fit_joint(centred, k=50, tail="both").losses.equals(centred.abs())
+
+
+def test_a_fit_and_its_estimates_display_in_words(losses):
+    fit = evt.fit_joint(losses.rename(columns={"a": "<b>"}), k=50, margins="pooled")
+    for text in ("Tail points k", "pooled", "&lt;b&gt;", f"{fit.margins.at['c', 'b']:.2%}"):
+        assert text in fit._repr_html_()
+    var = fit.value_at_risk([0.01, 0.001], {"c": 1}, interval=None)
+    assert var[0.001] == fit.value_at_risk(0.001, [0, 0, 1], interval=None)
+    assert str(var[0.01]) == f"{var[0.01].value:.2%}"

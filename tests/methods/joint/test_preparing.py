@@ -40,12 +40,18 @@ def test_synchronise_refuses(returns):
         ((apart,), "share no dates"),
         ((returns, {"north": 1}), "'north', which the data does not have"),
         ((returns, [0, 0.5]), "whole numbers"),
-        ((returns[::-1],), "must ascend"),
+        ((returns.iloc[[0, *range(200)]],), "none repeated"),
         ((returns.to_numpy(),), "indexed by date"),
         ((np.exp(returns.cumsum()),), "look like prices"),
     ]:
         with pytest.raises(evt.InputError, match=message):
             evt.synchronise(*arguments)
+
+
+def test_dates_are_put_in_order(returns):
+    shuffled = returns.sample(frac=1, random_state=0)
+    assert evt.synchronise(shuffled, [0, 1]).equals(evt.synchronise(returns, [0, 1]))
+    assert evt.cluster_maxima(shuffled).equals(evt.cluster_maxima(returns))
 
 
 def test_the_cluster_rule():

@@ -96,3 +96,33 @@ def test_maxima_that_drift_with_volatility_are_not_taken_for_prices():
     noise = np.random.default_rng(0).normal(0, 0.25, (85, 2))
     maxima = 0.01 * np.exp(np.linspace(0, 3, 85)[:, None] + noise)
     assert evt.fit_joint(maxima, k=20).n == 85
+
+
+@pytest.mark.filterwarnings("ignore::evtlib.ModelWarning", "error::evtlib.DataWarning")
+@pytest.mark.parametrize("names", [("ftse", "dax"), ("JPM", "XOM", "JNJ")])
+def test_returns_in_place_of_losses(names):
+    returns = evt.synchronise(evt.log_returns(evt.load_prices(*names)))
+    with pytest.warns(evt.DataWarning, match='tail="lower"'):
+        gains = evt.fit_joint(returns, 100)
+    assert gains.margins.equals(evt.fit_joint(returns, 100, tail="upper").margins)
+    assert evt.fit_joint(-returns, 100).losses.equals(-returns)
+
+
+def test_slips_of_unit_name_what_was_meant(fit):
+    with pytest.warns(evt.EvtWarning, match="p = 0.01"):
+        fit.value_at_risk(0.99, interval=None)
+    for ask in (
+        fit.loss_probability,
+        fit.all_fall_probability,
+        fit.scaling_constant,
+        fit.least_risky_weights,
+        lambda loss: fit.loss_probabilities(loss, np.eye(3)),
+    ):
+        with pytest.warns(evt.EvtWarning, match="use 0.1"):
+            ask(10)
+
+
+@pytest.mark.parametrize("option", ["margins", "tail"])
+def test_unknown_options(losses, option):
+    with pytest.raises(evt.InputError, match=f"{option} must be one of"):
+        evt.fit_joint(losses, **{option: "other"})
