@@ -1,5 +1,10 @@
 """The parts that the replication pages share."""
 
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
 import pandas as pd
 
 from .._book.replication.layout import LINES, like_paper, summary
@@ -13,10 +18,25 @@ __all__ = [
     "cluster_rules",
     "contents",
     "introduce",
+    "nikkei_versions",
     "show_counts",
     "show_quoted",
     "show_table",
 ]
+
+
+_FROM = {"bundled": "Bundled", "world panel": "qrmdata (recorded)", "stooq": "Stooq (recorded)"}
+_PAGE_WIDTH, _PADDING = 78, 2  # in characters
+_SHORT = {
+    "alpha": "α",
+    "chi-bar": "χ̄",
+    "xi": "ξ",
+    "sigma": "σ",
+    "mu": "μ",
+    "Kolmogorov-Smirnov": "KS",
+    "days a year": "",
+    "weights(?= )": "",
+}
 
 
 def citations() -> dict[str, str]:
@@ -34,6 +54,11 @@ def cluster_rules() -> pd.DataFrame:
     return read_record("cluster_rules")
 
 
+def nikkei_versions() -> pd.DataFrame:
+    """Return the recorded verdicts on Cotter (2005) for four versions of the Nikkei."""
+    return read_record("nikkei_versions")
+
+
 def show_counts(ledger: pd.DataFrame) -> None:
     """Show how many numbers of each paper have each verdict."""
     table(summary(ledger), "Verdicts on the numbers in the papers' tables and text.")
@@ -45,7 +70,7 @@ def introduce(ledger: pd.DataFrame) -> None:
     rows = {
         series: {
             "Ours": f"Stand-in: {match.stand_in}" if match.stand_in else "The same series",
-            "Values": "Computed here" if match.source == "bundled" else "Recorded",
+            "From": _FROM[match.source],
         }
         for series, match in paper.matches.items()
     }
@@ -79,9 +104,12 @@ def show_table(
         part["paper"].iloc[0], f"Table {number}"
     ]
     for panel, rows in part.groupby("panel", sort=False) if by_panel else [("", part)]:
-        name = f"Table {number} ({panel})" if panel else f"Table {number}"
-        grid = like_paper(rows, across).rename(index=_greek, columns=_greek)
-        table(grid, f"{name}. {title}. {units}".strip(), folded=folded)
+        name = f"The paper's Table {number}" + (f" ({panel})" if panel else "")
+        grid = like_paper(rows, across).rename(index=_short, columns=_short)
+        first, *rest = _narrow_parts(grid)
+        table(first, f"{name}. {title}. {units}".strip(), folded=folded)
+        for more in rest:
+            table(more, f"{name}, continued.", folded=folded)
     _explain(part)
 
 
@@ -97,10 +125,22 @@ def show_quoted(ledger: pd.DataFrame) -> None:
     _explain(part)
 
 
-def _greek(name: str) -> str:
-    for word, letter in {"alpha": "α", "chi-bar": "χ̄", "xi": "ξ", "sigma": "σ", "mu": "μ"}.items():
-        name = " ".join(letter if part == word else part for part in name.split(" "))
-    return name
+def _short(name: str) -> str:
+    for words, short in _SHORT.items():
+        name = re.sub(rf"\b{words}\b", short, name)
+    return name.strip()
+
+
+def _narrow_parts(grid: pd.DataFrame) -> list[pd.DataFrame]:
+    """Cut a table into as few parts as fit the page, whose cells may wrap at spaces."""
+
+    def width(texts: Iterable[str]) -> int:
+        return _PADDING + max(len(word) for text in texts for word in text.split(" "))
+
+    room = _PAGE_WIDTH - sum(map(width, grid.index.levels))
+    count = math.ceil(sum(width([name, *column]) for name, column in grid.items()) / room)
+    parts = [grid[names] for names in np.array_split(grid.columns.to_numpy(), count)]
+    return [part[(part != "").any(axis=1)] for part in parts]
 
 
 def _tally(rows: pd.DataFrame) -> str:

@@ -1,12 +1,13 @@
 """Forecasts against what happened."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import scipy
 from matplotlib.axes import Axes
 
 from .._errors import InputError
-from ._style import BLUE, GREY, RED, SKY, axes, plain
+from ._style import BLUE, GREY, RED, SKY, plain
 
 
 def expected_and_seen(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
@@ -32,7 +33,9 @@ def expected_and_seen(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
             "scores needs at least one row, and the columns trials, expected, normal and seen. "
             "Pass some rows of evtlib.score_forecasts()."
         )
-    ax = axes(ax)
+    if ax is None:
+        _, ax = plt.subplots(figsize=(7, 1.1 + 0.28 * len(scores)))
+    names = [", ".join(map(str, key)) if isinstance(key, tuple) else key for key in scores.index]
     rows = np.arange(len(scores))
     trials, expected = scores["trials"], scores["expected"]
     low, high = scipy.stats.binom.interval(0.95, trials, expected / trials)
@@ -45,7 +48,7 @@ def expected_and_seen(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax.set_xscale("function", functions=(lambda x: np.sqrt(np.maximum(x, 0)), np.square))
     ticks = [0, *(step * 10**power for power in range(7) for step in (1, 2, 5))]
     ax.set_xticks([tick for tick in ticks if tick == 0 or most / 200 <= tick <= most])
-    ax.set_yticks(rows, [plain(label, width=44) for label in scores.index])
+    ax.set_yticks(rows, [plain(label, width=44) for label in names])
     ax.set(xlim=(0, most), ylim=(len(scores) - 0.5, -0.5))
     ax.set_xlabel("Times that the level was passed (square-root scale)")
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, columnspacing=1, handlelength=1.2)

@@ -1,10 +1,13 @@
 import io
+import shutil
 
 import pandas as pd
 import pytest
 
 from evtlib._book.cli import main, replicate
+from evtlib._book.replication import ledger as ledger_module
 from evtlib._book.replication import records
+from evtlib._book.replication.papers import PAPERS
 
 
 @pytest.fixture(autouse=True)
@@ -28,12 +31,25 @@ def test_csv_holds_the_whole_ledger(capsys, ledger):
     assert list(rows["verdict"]) == list(ledger.loc[ledger["paper"] == "downside", "verdict"])
 
 
-def test_a_record_reads_back(monkeypatch, tmp_path):
-    frame = records.read_record("ledger")
-    monkeypatch.setattr(records, "RECORD_DIR", tmp_path / "record")
-    monkeypatch.setattr(replicate, "RECORDS", {"ledger": lambda: frame})
-    assert main(["replicate", "--record"]) == 0
-    pd.testing.assert_frame_equal(records.read_record("ledger"), frame)
+@pytest.mark.filterwarnings("default:.*has no file for")
+def test_other_prices_fail_the_check_until_they_are_recorded(monkeypatch, tmp_path, capsys, stooq):
+    before = records.read_record("ledger").query("paper == 'downside'")
+    copy = shutil.copytree(records.RECORD_DIR, tmp_path / "copy")
+    monkeypatch.setattr(records, "RECORD_DIR", copy)
+    # The other papers do not use the IBEX, and are slow.
+    monkeypatch.setattr(ledger_module, "PAPERS", {"downside": PAPERS["downside"]})
+    records.write_record("ledger", before)
+    command = ["replicate", "--series", str(stooq)]
+
+    assert main([*command, "--check"]) == 1
+    printed = capsys.readouterr()
+    assert "IBEX35" in printed.out
+    assert "FTSE" not in printed.out
+    assert "record differs" in printed.err
+    assert main([*command, "--record"]) == 0
+    assert main([*command, "--check"]) == 0
+    others = before["series"] != "IBEX35"
+    pd.testing.assert_frame_equal(records.read_record("ledger")[others], before[others])
 
 
 @pytest.mark.parametrize(

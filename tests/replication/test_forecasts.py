@@ -14,9 +14,8 @@ def test_the_dows_level_is_scored_as_by_hand(scores):
     prices = evt.load_prices("dow")["dow"]
     losses = -np.log(prices).diff()["2001":"2022"]
     worst = losses.groupby(losses.index.to_period("M")).max()
-    row = scores.set_index(["market", "tail", "forecast"]).loc[
-        "Dow Jones", "lower", "20-month level"
-    ]
+    row = scores.query("market == 'Dow Jones' and tail == 'lower' and forecast == '20-month level'")
+    row = row.iloc[0]
     # Cotter (2005), Tables 3 and 1: a level of 4.32, a mean of 0.0524 and a deviation of 1.06.
     assert (row["trials"], row["seen"]) == (len(worst), sum(worst > 0.0432)) == (264, 14)
     assert row["seen_in_2008"] == sum(worst["2008"] > 0.0432)
@@ -34,11 +33,11 @@ def test_a_yearly_rate_becomes_an_expected_count(scores):
 def test_no_forecast_is_scored_on_its_own_sample(scores):
     starts = scores.groupby("paper")["first"].unique().map(list).to_dict()
     assert starts == {"downside": [1999], "global": [2001], "catastrophic": [2001], "joint": [2007]}
-    # April 1999 to December 2015, and April 2007 to December 2015.
+    # April 1999 to December 2022, and April 2007 to December 2022.
     assert set(scores.query("paper == 'downside'")["trials"]) == {
-        np.busday_count("1999-04", "2016")
+        np.busday_count("1999-04", "2023")
     }
-    assert set(scores.query("paper == 'joint'")["trials"]) == {35}
+    assert set(scores.query("paper == 'joint'")["trials"]) == {63}
 
 
 def test_the_same_day_loss_never_passes_its_bound(scores):

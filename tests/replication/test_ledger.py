@@ -5,6 +5,7 @@ import pytest
 
 import evtlib as evt
 from evtlib._book.replication import ledger as ledger_module
+from evtlib._book.replication.causes import STAND_IN, UNKNOWN
 from evtlib._book.replication.layout import like_paper, summary
 from evtlib._book.replication.papers import KEY, PAPERS, printed_figures, read_published
 from evtlib._paths import BOOK_DIR
@@ -17,7 +18,15 @@ from evtlib._paths import BOOK_DIR
         (("catastrophic", "2", "month", "Dow", "xi:high"), "0.271", "close", "bundled"),
         (("global", "3", "lower", "S&P500", "alpha"), "3.02", "reproduced", "bundled"),
         (("global", "3", "upper", "Dow Jones", "alpha"), "2.61", "differs", "bundled"),
-        (("global", "3", "upper", "Indonesia", "alpha"), "1.81", "no data", "none"),
+        (("global", "3", "upper", "Indonesia", "alpha"), "1.81", "reproduced", "recorded"),
+        (("global", "1", "", "Italy", "sd"), "1.30", "no data", "none"),
+        (("downside", "4", "k = 30", "IBEX35", "VaR(0.001)"), "7.58", "reproduced", "recorded"),
+        (
+            ("catastrophic", "1", "upper 10%", "Nikkei", "skewness"),
+            "3.23",
+            "reproduced",
+            "recorded",
+        ),
         (("downside", "4", "k = 30", "FTSE100", "VaR(1/3n)"), "6.33", "reproduced", "recorded"),
         (("joint", "2", "quarters", "Nikkei 225", "xi"), "0.2364", "reproduced", "recorded"),
         (("joint", "5", "", "S&P 500", "Ljung-Box, losses"), "859.1296", "reproduced", "bundled"),
@@ -45,7 +54,7 @@ def test_every_figure_is_linked_to_its_chapter():
         page = (BOOK_DIR / f"replication-{row.paper}.ipynb").read_text(encoding="utf-8")
         start = f'"| {row.item.removeprefix("Figure ")} '
         (line,) = [line for line in page.splitlines() if line.strip().startswith(start)]
-        assert f"({row.chapter}.ipynb)" in line
+        assert ("This page" if row.page else f"({row.chapter}.ipynb)") in line
 
 
 def test_no_number_is_skipped_for_a_series_that_we_have(ledger):
@@ -59,6 +68,12 @@ def test_no_number_is_skipped_for_a_series_that_we_have(ledger):
 def test_a_stand_in_is_never_reproduced_and_every_difference_has_a_cause(ledger):
     assert set(ledger.loc[ledger["basis"] == "stand-in", "verdict"]) == {"close", "differs"}
     assert ((ledger["cause"] != "") == (ledger["verdict"] == "differs")).all()
+
+
+def test_every_cause_is_needed_and_none_is_missing(ledger):
+    given = set(ledger["cause"])
+    assert set(read_published("causes")["cause"]) == given - {"", STAND_IN}
+    assert UNKNOWN not in given
 
 
 def test_self_checks_find_the_repeated_row_and_column(ledger):

@@ -1,32 +1,30 @@
-"""If one of these fails after a change that was meant, run `evtlib replicate --record`."""
+"""If the check fails after a change that was meant, run `evtlib replicate --record`."""
 
-import pandas as pd
 import pytest
 
-import evtlib as evt
-from evtlib._book.replication import forecasts, joint
-from evtlib._book.replication.papers import KEY
-from evtlib._book.replication.records import read_record
+from evtlib._book.cli import main
+from evtlib._book.replication.records import changed_rows, read_record
 
 
-def test_the_recorded_ledger_is_what_the_panel_gives(world, ledger):
-    live = evt.replicate(world=True)
-    keys = ["paper", *KEY]
-    recorded = read_record("ledger")
-    assert live.loc[live["source"] == "world panel", keys].values.tolist() == (
-        recorded[keys].values.tolist()
-    )
-    assert list(live["verdict"]) == list(ledger["verdict"])
-    # Only GARCH's numerical optimiser and derivatives differ visibly between computers.
-    garch = (live["paper"] == "global") & (live["table"] == "2")
-    ours, stored = live["recomputed"], ledger["recomputed"]
-    pd.testing.assert_series_equal(ours[~garch], stored[~garch], rtol=1e-6, atol=1e-12)
-    pd.testing.assert_series_equal(ours[garch], stored[garch], rtol=1e-3, atol=1e-5)
+@pytest.mark.usefixtures("world2023")
+def test_the_record_is_what_the_panel_gives(capsys):
+    assert main(["replicate", "--check"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) == 3
+    assert not any(": 0 of" in line for line in lines)
 
 
 @pytest.mark.parametrize(
-    ("name", "compute"),
-    [("forecasts", forecasts.world_scores), ("cluster_rules", joint.cluster_rules)],
+    ("name", "column", "change"),
+    [
+        ("ledger", "recomputed", lambda value: value * 1.00001),
+        ("ledger", "series", str.lower),
+        ("forecasts", "seen", lambda count: count + 1),
+    ],
 )
-def test_the_other_records_are_what_the_panel_gives(world, name, compute):
-    pd.testing.assert_frame_equal(compute(), read_record(name), rtol=1e-6, atol=0)
+def test_one_changed_value_is_found(name, column, change):
+    frame = read_record(name)
+    assert changed_rows(name, frame).empty
+    assert not changed_rows(name, frame.iloc[:-1]).empty
+    frame.loc[1, column] = change(frame.loc[1, column])
+    assert list(changed_rows(name, frame).index) == [1]

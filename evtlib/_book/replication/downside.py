@@ -36,7 +36,7 @@ def recompute(returns: pd.DataFrame, published: Figures) -> Rows:
         yield "text", "", series, {"n": len(sample), "days with a loss over 1%": sum(sample < -1)}
         for panel in PANELS:
             yield from _tail_rows(sample, series, panel)
-    if "FTSE100" in window:
+    if "FTSE100" in window and "DAX100" in window:
         worse = sum(window["DAX100"] < window["FTSE100"].min())
         yield "text", "", "DAX100", {"days worse than the FTSE100's worst": worse}
 

@@ -11,8 +11,9 @@ from ..._samples import Tail, tail_values
 from ...methods.gev import block_maxima
 from ...methods.joint.model import fit_joint
 from . import catastrophic, downside, global_markets, joint
-from .papers import PAPERS, Match, published_figures
-from .records import BUNDLED, RECORDED, WORLD, read_record, use_world
+from .papers import PAPERS, published_figures
+from .records import RECORDED, read_record
+from .sources import Folder, Match, Sources, use_world
 
 _Scores: TypeAlias = Iterator[dict[str, Any]]
 
@@ -20,19 +21,28 @@ _END = "2022-12-31"
 _DAYS_A_QUARTER, _SIMULATED_QUARTERS = 65, 20_000
 # A forecast is scored only on the very index for which it was made.
 _MARKETS = {
-    "downside": {"FTSE100": Match("ftse", "world"), "CAC40": Match("cac", "world")},
+    "downside": {
+        "FTSE100": Match("ftse", "world panel"),
+        "CAC40": Match("cac", "stooq"),
+        "IBEX35": Match("ibex", "stooq"),
+    },
     "global": {
         "Dow Jones": Match("dow", "bundled"),
         "S&P500": Match("sp500", "bundled"),
         "NASDAQ": Match("nasdaq", "bundled"),
-        "Japan": Match("nikkei", "world"),
-        "Hong Kong": Match("hangseng", "world"),
+        "Holland": Match("aex", "stooq"),
+        "Japan": Match("nikkei", "world panel"),
+        "Hong Kong": Match("hangseng", "world panel"),
+        "Singapore": Match("sti", "stooq"),
+        "Thailand": Match("set", "stooq"),
+        "Indonesia": Match("jci", "stooq"),
+        "Malaysia": Match("klci", "stooq"),
     },
-    "catastrophic": {"Dow": Match("dow", "bundled"), "Nikkei": Match("nikkei", "world")},
+    "catastrophic": {"Dow": Match("dow", "bundled"), "Nikkei": Match("nikkei", "world panel")},
 }
 
 
-def score_forecasts(*, world: bool | None = None) -> pd.DataFrame:
+def score_forecasts(*, world: bool | None = None, series: Folder = None) -> pd.DataFrame:
     """Count how often the four papers' forecast levels were passed after their samples ended.
 
     Each forecast says that a ``level`` is passed with some probability p in one day or block, so
@@ -41,8 +51,9 @@ def score_forecasts(*, world: bool | None = None) -> pd.DataFrame:
 
     Parameters
     ----------
-    world
-        As for `replicate`. The bundled series run to 2022 at most, and the world panel to 2015.
+    world, series
+        As for `replicate`. Scoring ends with 2022, and for the NASDAQ with 2018. A world panel
+        that lacks its files to 2023 is used only if ``world=True``, and ends with 2015.
 
     Returns
     -------
@@ -50,47 +61,53 @@ def score_forecasts(*, world: bool | None = None) -> pd.DataFrame:
         A row a forecast: ``paper``, ``market``, ``tail``, ``forecast``, and its ``level`` as a
         fraction; the ``first`` and ``last`` year, and the number of ``trials``, each one ``unit``
         long; the passes ``expected`` by the paper, expected by the ``normal``, and ``seen``;
-        ``seen_in_2008``; and ``source``, as in `replicate`. The joint forecasts are for the
-        weighted sum of each market's worst day in a quarter. Those marked "refitted" use the
-        paper's method at losses for which it prints no probability, and their normal foil is
-        simulated. "same day" scores them against the portfolio's own worst day.
+        ``seen_in_2008`` and ``seen_in_2020``; and ``source``, as in `replicate`. The joint
+        forecasts are for the weighted sum of each market's worst day in a quarter. Those marked
+        "refitted" use the paper's method at losses for which it prints no probability, and their
+        normal foil is simulated. "same day" scores them against the portfolio's own worst day.
 
     Examples
     --------
-    >>> scores = score_forecasts(world=False).set_index(["market", "tail", "forecast"])
-    >>> dow = scores.loc["Dow Jones", "lower", "20-month level"]
+    >>> scores = score_forecasts(world=False).query("market == 'Dow Jones' and tail == 'lower'")
+    >>> dow = scores.set_index("forecast").loc["20-month level"]
     >>> print(f"{dow['seen']} of {dow['trials']} months, against {dow['expected']:.1f}")
     14 of 264 months, against 13.2
     """
-    if use_world(world):
-        rest = world_scores().assign(source=WORLD)
-    else:
-        rest = read_record("forecasts").assign(source=RECORDED)
-    bundled = pd.DataFrame(_single_markets("bundled")).assign(source=BUNDLED)
-    return pd.concat([bundled, rest], ignore_index=True)
+    return scores_from(Sources(use_world(world, "world2023"), series))
 
 
-def world_scores() -> pd.DataFrame:
-    return pd.DataFrame([*_single_markets("world"), *_portfolios()])
-
-
-def _single_markets(source: str) -> _Scores:
+def scores_from(sources: Sources) -> pd.DataFrame:
+    record = read_record("forecasts").assign(source=RECORDED)
+    parts = []
     for paper, markets in _MARKETS.items():
-        published = published_figures(paper)
         for series, match in markets.items():
-            if match.source != source:
-                continue
-            returns = match.returns("weekdays")
-            later = returns[returns.index > PAPERS[paper].end].loc[:_END]
-            panel = "all days" if paper == "catastrophic" else ""
-            mean, sd = (published["1", panel, series, name] for name in ("mean", "sd"))
-            for tail, forecast, level, unit, p in _forecasts(paper, series, published):
-                moves = tail_values(later, tail)
-                daily = scipy.special.ndtr(((mean if tail == "upper" else -mean) - level) / sd)
-                worst = moves if unit == "day" else block_maxima(later, unit, tail=tail)
-                normal = -np.expm1(len(moves) / len(worst) * np.log1p(-daily))
-                about = {"paper": paper, "market": match.label, "tail": tail, "forecast": forecast}
-                yield about | _score(worst / 100, level / 100, unit, p, normal)
+            if sources.has(match):
+                scores = _single_market(paper, series, sources.returns(match, "weekdays"))
+                about = {"paper": paper, "market": match.label}
+                parts.append(
+                    pd.DataFrame(about | row for row in scores).assign(source=match.source)
+                )
+            else:
+                parts.append(record[(record["paper"] == paper) & (record["market"] == match.label)])
+    if sources.world:
+        parts.append(pd.DataFrame(_portfolios(sources)).assign(source="world panel"))
+    else:
+        parts.append(record[record["paper"] == "joint"])
+    return pd.concat(parts, ignore_index=True)
+
+
+def _single_market(paper: str, series: str, returns: pd.Series) -> _Scores:
+    published = published_figures(paper)
+    later = returns[returns.index > PAPERS[paper].end].loc[:_END]
+    panel = "all days" if paper == "catastrophic" else ""
+    mean, sd = (published["1", panel, series, name] for name in ("mean", "sd"))
+    for tail, forecast, level, unit, p in _forecasts(paper, series, published):
+        moves = tail_values(later, tail)
+        daily = scipy.special.ndtr(((mean if tail == "upper" else -mean) - level) / sd)
+        worst = moves if unit == "day" else block_maxima(later, unit, tail=tail)
+        normal = -np.expm1(len(moves) / len(worst) * np.log1p(-daily))
+        about = {"tail": tail, "forecast": forecast}
+        yield about | _score(worst / 100, level / 100, unit, p, normal)
 
 
 def _forecasts(
@@ -116,9 +133,9 @@ def _forecasts(
                 yield tail, f"{move}% day", move, "day", p
 
 
-def _portfolios() -> _Scores:
+def _portfolios(sources: Sources) -> _Scores:
     paper, published = PAPERS["joint"], published_figures("joint")
-    days = joint.paired(paper.returns(world=True))
+    days = joint.paired(paper.returns(sources)).loc[:_END]
     sample, later = days.loc[paper.start : paper.end], days[days.index > paper.end]
     fit = fit_joint(block_maxima(sample, "quarter"), joint.K["quarters"])
     maxima = block_maxima(later, "quarter")
@@ -157,4 +174,5 @@ def _score(worst: pd.Series, level: float, unit: str, p: float, normal: float) -
         "normal": len(worst) * normal,
         "seen": int(passed.sum()),
         "seen_in_2008": int(passed[years == 2008].sum()),
+        "seen_in_2020": int(passed[years == 2020].sum()),
     }

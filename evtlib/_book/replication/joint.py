@@ -18,6 +18,7 @@ from ...methods.joint.model import JointFit, fit_joint
 from ...methods.joint.prepare import cluster_maxima, synchronise
 from .formulas import serial_p, summary_row
 from .papers import PAPERS, Checks, Figures, Rows, published_figures
+from .sources import Sources
 
 PAPER = PAPERS["joint"]
 MARKETS = list(PAPER.matches)
@@ -60,9 +61,9 @@ def recompute(returns: pd.DataFrame, published: Figures) -> Rows:
         yield from _cluster_rows(sample, clusters[series], series, published)
 
 
-def cluster_rules() -> pd.DataFrame:
+def cluster_rules(sources: Sources) -> pd.DataFrame:
     """Try each reading of the paper's rule for clusters, on the world panel."""
-    days = paired(PAPER.returns(world=True)).loc[PAPER.start : PAPER.end]
+    days = paired(PAPER.returns(sources)).loc[PAPER.start : PAPER.end]
     ftse, high, low = _thresholds(published_figures("joint")).values()
     readings = {"Nikkei 225": [ftse, high, low], "S&P 500": [ftse, low, high]}
     rows = []

@@ -9,7 +9,7 @@ from .records import RECORDED
 from .verdicts import VERDICTS, decimals
 
 MARKS = {"reproduced": "✓", "close": "≈", "differs": "✗", "follows": "✓", "does not follow": "✗"}
-LINES = ("paper", "ours", "ours†", "partly recorded", "recorded", "recorded†", "implied")
+LINES = ("paper", "ours", "ours†", "recorded", "recorded†", "implied")
 _SPACE = "\u00a0"
 _BRACKETS = {"": "{}", "low": " [{},", "high": _SPACE + "{}]"}
 
@@ -75,7 +75,7 @@ def like_paper(part: pd.DataFrame, across: str) -> pd.DataFrame:
                 entry[row[across]] = (entry.get(row[across], "") + added).strip()
     for lines in cells.values():
         if "ours" in lines and "recorded" in lines:
-            lines["partly recorded"] = lines.pop("ours") | lines.pop("recorded")
+            lines["recorded"] |= lines.pop("ours")
     rows = {(*key, line): cells[key][line] for key in cells for line in LINES if line in cells[key]}
     index = pd.MultiIndex.from_tuples(list(rows))
     return pd.DataFrame(list(rows.values()), index, part[across].unique()).fillna("")

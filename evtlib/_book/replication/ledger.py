@@ -1,5 +1,6 @@
 """The ledger: each published figure beside ours, with a verdict."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -7,9 +8,10 @@ import pandas as pd
 from ..._samples import check_choice
 from . import catastrophic, downside, global_markets, joint
 from .causes import cause
-from .papers import KEY, PAPERS, Key, printed_figures, published_figures
-from .records import BUNDLED, RECORDED, WORLD, read_record, use_world
-from .verdicts import follows, rounding, verdict
+from .papers import KEY, NIKKEI, PAPERS, Key, printed_figures, published_figures
+from .records import RECORDED, read_record
+from .sources import Folder, Sources, use_world
+from .verdicts import VERDICTS, follows, rounding, verdict
 
 _MODULES = dict(zip(PAPERS, (downside, global_markets, catastrophic, joint), strict=True))
 
@@ -18,6 +20,7 @@ def replicate(
     paper: Literal["downside", "global", "catastrophic", "joint"] | None = None,
     *,
     world: bool | None = None,
+    series: Folder = None,
 ) -> pd.DataFrame:
     """Recompute the four papers' published figures, and judge each by one rule.
 
@@ -33,6 +36,9 @@ def replicate(
     world
         Whether to recompute the figures that need the world panel, or to read them from the
         package's record. By default they are recomputed if the panel is present.
+    series
+        A folder of your own daily index files from Stooq, such as ``ibex.txt``. The figures that
+        need them are then recomputed too, and otherwise read from the record.
 
     Returns
     -------
@@ -42,9 +48,9 @@ def replicate(
         in brackets after ``"xi"``. ``printed`` is the paper's text and ``published`` its value.
         ``recomputed``, ``verdict`` and, for a figure that differs, ``cause`` give the result.
         ``basis`` is ``"same series"``, ``"stand-in"`` or ``"none"``, and ``source`` is
-        ``"bundled"``, ``"world panel"``, ``"recorded"`` or ``"none"``. Where the paper's other
-        figures determine this one, ``implied`` is their value and ``self_check`` is
-        ``"follows"`` or ``"does not follow"``. A value that cannot be had is NaN.
+        ``"bundled"``, ``"world panel"``, ``"stooq"``, ``"recorded"`` or ``"none"``. Where the
+        paper's other figures determine this one, ``implied`` is their value and ``self_check``
+        is ``"follows"`` or ``"does not follow"``. A value that cannot be had is NaN.
 
     References
     ----------
@@ -60,21 +66,43 @@ def replicate(
     """
     if paper is not None:
         check_choice("paper", paper, PAPERS)
-    live = use_world(world)
-    rows = [row for name in ([paper] if paper else PAPERS) for row in _judged(name, live)]
+    return ledger_from(Sources(use_world(world), series), paper)
+
+
+def ledger_from(sources: Sources, paper: str | None = None) -> pd.DataFrame:
+    rows = [row for name in ([paper] if paper else PAPERS) for row in _judged(name, sources)]
     return pd.DataFrame(rows).astype({"recomputed": float, "implied": float})
 
 
-def world_estimates() -> pd.DataFrame:
-    """Recompute the part of the ledger that is recorded."""
-    ledger = replicate(world=True)
-    return ledger.loc[ledger["source"] == WORLD, ["paper", *KEY, "recomputed"]]
+def nikkei_versions(sources: Sources) -> pd.DataFrame:
+    """Judge Cotter (2005) on each vendor's Nikkei, with and without the day that both lack."""
+    printed = printed_figures("catastrophic")
+    rows = []
+    for vendor, match in {"Yahoo": PAPERS["joint"].matches["Nikkei 225"], "Stooq": NIKKEI}.items():
+        for day, restored in {"missing": (), "restored": NIKKEI.restored}.items():
+            returns = sources.returns(replace(match, restored=restored), "weekdays")
+            ours = recomputed("catastrophic", returns.to_frame("Nikkei"))
+            verdicts = [
+                verdict(text, key[3], ours[key], same_series=True)
+                for key, text in printed.items()
+                if key in ours
+            ]
+            row = {"vendor": vendor, "day": day}
+            shape = {
+                name: ours["1", "all days", "Nikkei", name] for name in ("skewness", "kurtosis")
+            }
+            rows.append(row | shape | {name: verdicts.count(name) for name in VERDICTS[:3]})
+    return pd.DataFrame(rows)
 
 
-def _judged(paper: str, live: bool) -> list[dict[str, Any]]:
-    bundled = _recomputed(paper, world=False)
-    world = _recomputed(paper, world=True) if live else _recorded(paper)
-    ours, implied = world | bundled, _implied(paper)
+def _judged(paper: str, sources: Sources) -> list[dict[str, Any]]:
+    others = [match for match in PAPERS[paper].matches.values() if match.source != "bundled"]
+    bundled = recomputed(paper, PAPERS[paper].returns(Sources()))
+    live = (
+        recomputed(paper, PAPERS[paper].returns(sources)) if any(map(sources.has, others)) else {}
+    )
+    recorded = {} if all(map(sources.has, others)) else _recorded(paper)
+    ours, implied = recorded | live | bundled, _implied(paper)
     rows = []
     for key, printed in printed_figures(paper).items():
         series, quantity = key[2:]
@@ -88,8 +116,11 @@ def _judged(paper: str, live: bool) -> list[dict[str, Any]]:
         row["basis"] = row["source"] = "none"
         if key in ours:
             row["basis"] = "same series" if same else "stand-in"
-            row["source"] = BUNDLED if key in bundled else WORLD if live else RECORDED
-        row["cause"] = cause(paper, key, same_series=same) if row["verdict"] == "differs" else ""
+            row["source"] = "bundled" if key in bundled else RECORDED
+        if key in live and key not in bundled:
+            stooq = any(match and match.source == "stooq" for match in matches)
+            row["source"] = "stooq" if stooq else "world panel"
+        row["cause"] = cause(row) if row["verdict"] == "differs" else ""
         row["implied"], row["self_check"] = None, ""
         if key in implied:
             row["implied"] = implied[key][0]
@@ -99,8 +130,9 @@ def _judged(paper: str, live: bool) -> list[dict[str, Any]]:
     return rows
 
 
-def _recomputed(paper: str, *, world: bool) -> dict[Key, float]:
-    rows = _MODULES[paper].recompute(PAPERS[paper].returns(world=world), published_figures(paper))
+def recomputed(paper: str, returns: pd.DataFrame) -> dict[Key, float]:
+    """Return our value for each figure that these series determine."""
+    rows = _MODULES[paper].recompute(returns, published_figures(paper))
     return {
         (table, panel, series, quantity): float(value)
         for table, panel, series, values in rows

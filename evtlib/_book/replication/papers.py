@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..._paths import DATA_DIR
-from ...prices.datasets import INDICES, Source, load_prices
-from ...prices.returns import Calendar, log_returns
+from ...prices.returns import Calendar
+from .sources import Match, Sources
 
 KEY = ["table", "panel", "series", "quantity"]
 Key: TypeAlias = tuple[str, str, str, str]
@@ -17,23 +17,6 @@ Figures: TypeAlias = Mapping[Key, float]
 Rows: TypeAlias = Iterator[tuple[str, str, str, Mapping[str, Any]]]
 # A figure, the formula that should give it, and the paper's other figures that go into that.
 Checks: TypeAlias = Iterator[tuple[Key, Callable[..., float], list[Key]]]
-
-
-@dataclass(frozen=True)
-class Match:
-    """Our series for one of a paper's. A stand-in says how it falls short."""
-
-    name: str
-    source: Source
-    stand_in: str = ""
-
-    @property
-    def label(self) -> str:
-        return INDICES[self.name][0]
-
-    def returns(self, calendar: Calendar) -> pd.Series:
-        prices = load_prices(self.name, source=self.source)[self.name]
-        return 100 * log_returns(prices, calendar=calendar)
 
 
 @dataclass(frozen=True)
@@ -46,29 +29,33 @@ class Paper:
     matches: Mapping[str, Match]
     calendar: Calendar = "weekdays"
 
-    def returns(self, *, world: bool) -> pd.DataFrame:
-        """Return the series in percent, on the paper's calendar, for all dates."""
+    def returns(self, sources: Sources) -> pd.DataFrame:
+        """Return the series that are at hand, in percent, on the paper's calendar."""
         columns = {
-            series: match.returns(self.calendar)
+            series: sources.returns(match, self.calendar)
             for series, match in self.matches.items()
-            if world or match.source == "bundled"
+            if sources.has(match)
         }
         return pd.concat(columns, axis=1, sort=True)
 
 
-# A stand-in must cover at least half of the paper's window, which rules out Jakarta.
-_DAX = Match("dax", "world", "the 30-share DAX, from November 1990")
-_FTSE = Match("ftse", "world", "the FTSE 100")
+# A stand-in must cover at least half of the paper's window.
+_DAX = Match("dax", "stooq", "the 30-share DAX")
+_FTSE = Match("ftse", "world panel", "the FTSE 100")
+# Yahoo and Stooq both lack the rebound from the crash. The close is from the Los Angeles Times
+# of 2 October 1990, "Tokyo stocks soar to record 1-day gain".
+NIKKEI = Match("nkx", "stooq", restored=(("1987-10-21", 23947.40),))
 PAPERS = {
     "downside": Paper(
         "Cotter (2004a)",
         "1988-01-01",
         "1999-03-31",
         {
-            "FTSE100": Match("ftse", "world"),
-            "CAC40": Match("cac", "world", "the same index, from March 1990"),
+            "FTSE100": Match("ftse", "world panel"),
+            "CAC40": Match("cac", "stooq"),
+            "IBEX35": Match("ibex", "stooq"),
             "DAX100": _DAX,
-            # Single days of the world panel may not be recorded.
+            # Single days of a series that is not bundled may not be recorded.
             "DAX100 by date": Match("dax", "bundled", "the 30-share DAX, July 1991 to August 1998"),
         },
     ),
@@ -77,14 +64,19 @@ PAPERS = {
         "1985-01-01",
         "2000-12-31",
         {
-            "NASDAQ": Match("nasdaq100", "world", "the NASDAQ-100, from October 1985"),
+            "NASDAQ": Match("nasdaq100", "world panel", "the NASDAQ-100, from October 1985"),
             "S&P500": Match("sp500", "bundled"),
             "Dow Jones": Match("dow", "bundled"),
             "UK": _FTSE,
             "Germany": _DAX,
-            "France": Match("cac", "world", "the CAC 40, from March 1990"),
-            "Japan": Match("nikkei", "world"),
-            "Hong Kong": Match("hangseng", "world", "the same index, from January 1987"),
+            "France": Match("cac", "stooq", "the CAC 40"),
+            "Holland": Match("aex", "stooq"),
+            "Japan": NIKKEI,
+            "Hong Kong": Match("hsi", "stooq"),
+            "Singapore": Match("sti", "stooq", "the same index, from December 1987"),
+            "Thailand": Match("set", "stooq", "the same index, from July 1987"),
+            "Indonesia": Match("jci", "stooq"),
+            "Malaysia": Match("klci", "stooq"),
         },
     ),
     "catastrophic": Paper(
@@ -94,7 +86,7 @@ PAPERS = {
         {
             "Dow": Match("dow", "bundled"),
             "FTSE All Share": _FTSE,
-            "Nikkei": Match("nikkei", "world"),
+            "Nikkei": NIKKEI,
         },
     ),
     "joint": Paper(
@@ -102,8 +94,9 @@ PAPERS = {
         "1984-04-01",
         "2007-03-31",
         {
-            "FTSE 100": Match("ftse", "world"),
-            "Nikkei 225": Match("nikkei", "world"),
+            "FTSE 100": Match("ftse", "world panel"),
+            # Her statistics are those of Yahoo's series as it stands, without 21 October 1987.
+            "Nikkei 225": Match("nikkei", "world panel"),
             "S&P 500": Match("sp500", "bundled"),
         },
         calendar="trading",
