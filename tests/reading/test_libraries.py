@@ -202,6 +202,11 @@ def test_kenneth_frenchs_first_table_in_percent_with_missing_codes(read, separat
     assert "line 68 begins a second table" in prices.attrs["warnings"][0]
 
 
+def test_a_risk_free_rate_of_zero_is_no_code():
+    frame = pd.DataFrame({"Mkt-RF": stock()["simple"], "RF": 0.0})
+    assert evt.read_prices(frame, values="simple_returns")["RF"].tolist() == [100] * 81
+
+
 def test_shillers_layout(read):
     months = pd.date_range("1871-01-31", periods=24, freq="ME")
     text = (

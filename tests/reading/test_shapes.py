@@ -252,6 +252,18 @@ def test_codes_and_volumes_under_unknown_headings_are_not_assets():
     assert "left out 'Obrot'" in str(caught[1].message)
 
 
+@pytest.mark.parametrize("order", ["Firma", "Date"])
+@pytest.mark.parametrize("heading", ["Price", "Kurz"])
+def test_a_long_table_with_an_unknown_code_is_told_of_ticker_column_first(order, heading):
+    days = pd.bdate_range("2020", periods=35)
+    frame = pd.DataFrame(index=pd.MultiIndex.from_product([range(1001, 1049), days]))
+    frame = frame.reset_index(names=["Firma", "Date"])
+    frame = frame.assign(**{heading: 100.5 + frame.index}).sort_values(order, ignore_index=True)
+    with pytest.raises(evt.InputError, match=r'^[^=]*ticker_column="Firma"'):
+        evt.read_prices(frame)
+    assert evt.read_prices(frame, ticker_column="Firma").shape == (35, 48)
+
+
 def test_tickers_that_are_also_words_stay_assets(read):
     names = ["LOW", "OPEN", "NA", "DAY", "VOL", *(f"S{number}" for number in range(20))]
     rows = [f"2020-01-{day}," + ",".join([f"{day}.5"] * len(names)) for day in (29, 30, 31)]

@@ -109,7 +109,7 @@ def _with_companions(chosen: list[Field], fields: list[Field]) -> list[Field]:
 def _returns(fields: list[Field]) -> list[Field]:
     """List the columns of returns, with those that count dividends first."""
     returns = [field for field in fields if field.word in words.RETURN]
-    total = words.SIMPLE_RETURN - words.EX_DIVIDEND | {"totalreturn"}
+    total = words.SIMPLE_RETURN - words.EX_DIVIDEND
     return sorted(returns, key=lambda field: field.word not in total)
 
 
@@ -167,10 +167,7 @@ def _find_ticker(
         for at in filled:
             cells = header.sample[at]
             # A column called Market or Stock may hold prices; an identifier has no decimals.
-            is_code = fold(headings[at]) in words.IDENTIFIER or (
-                all(map(str.isdigit, cells))
-                and (len(set(cells)) <= 2 or len({*header.sample[header.date]}) < 0.7 * len(cells))
-            )
+            is_code = fold(headings[at]) in words.IDENTIFIER or _is_code(header, at)
             is_text = kinds[at] == "text" or (vocabulary is not words.NAME and "NA" in cells[:1])
             if fold(headings[at]) in vocabulary and (is_text or is_code):
                 return at, False
@@ -182,6 +179,13 @@ def _find_ticker(
         ):
             return at, True
     return None, False
+
+
+def _is_code(header: Header, at: int, fewest_rows: int = 1) -> bool:
+    """Say if a column holds whole numbers that stay the same, or that share their dates."""
+    cells, dates = header.sample[at], header.sample[header.date]
+    repeats = len(set(cells)) <= 2 or len(set(dates)) < 0.7 * len(dates)
+    return len(cells) >= fewest_rows and repeats and all(map(str.isdigit, cells))
 
 
 def _date_columns(
@@ -281,6 +285,12 @@ def _best(table: Table, header: Header, fields: list[Field]) -> list[Field]:
     has_price = any(field.word in words.ADJUSTED | words.CLOSE | words.PRICE for field in fields)
     if is_investing and not has_price and fields[0].position == 1 and _has_range(header.sample):
         return [replace(fields[0], word="price")]
+    if has_price:
+        fields = [
+            each
+            for each in fields
+            if each.word or each.owner or not _is_code(header, each.position, 10)
+        ]
     by_asset = defaultdict(list)
     for field in fields:
         by_asset[field.owner, field.date].append(field)

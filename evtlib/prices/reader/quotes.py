@@ -109,7 +109,7 @@ def _without_non_prices(assets: list[Quotes], options: Options, notes: Notes) ->
 
 def _non_price(asset: Quotes) -> str | None:
     values = asset.values
-    if len(values) < 10 or values.min() < 0 or (values % 1).any():
+    if len(values) < 10 or values.min() < 0 or not values.any() or (values % 1).any():
         return None
     moves = np.abs(np.diff(np.log1p(values)))
     if np.count_nonzero(moves) <= len(values) / 100 and values[0] not in (1, 10, 100, 1000):  # cash

@@ -59,7 +59,7 @@ PRICE = _words("""
 EX_DIVIDEND = _words("retx dlyretx mthretx dretnd mretnd")
 SIMPLE_RETURN = EX_DIVIDEND | _words("dlyret mthret dretwd mretwd")
 RETURN = SIMPLE_RETURN | _words("""
-    return returns ret daily_return daily_returns monthly_return total_return simple_return
+    return returns ret daily_return daily_returns monthly_return simple_return
     simple_returns log_return log_returns log_ret pct_change pct_chg percent_change trt1m rendite
     涨跌幅""")
 # Cumulative factors that adjust a raw price, and factors whose meaning varies with the vendor.
@@ -84,7 +84,7 @@ EXTRA = (FACTOR | IDENTIFIER) | _words("""
 FIELDS = ADJUSTED | CLOSE | PRICE | RETURN | RANGE | EXTRA
 # The end of a longer heading that is no price either, as in total_volume.
 EXTRA_ENDING = re.compile(
-    "(volumes?|turnover|(market|mkt)(caps?|value|capitali[sz]ation)|outstanding|traded|flags?|flg)$"
+    "(volumes?|turnover|(market|mkt)(caps?|value|capitali[sz]ation)|outstanding|flags?|flg)$"
 )
 
 _MONTH_NAMES = (
