@@ -16,6 +16,9 @@ from .table import Request, check_size
 
 SMALLEST_BYTES = 1_000_000
 _MISSING = ["", ".", "null", "NULL", "NA", "N/A", "#N/A", "#N/A N/A", "#ERROR", "NaN", "nan"]
+# Before 3.1, pandas rounds the last digits unless it is told not to.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_PRECISION: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
 # Spaces typed in place of a tab: several between two numbers, or one after the date.
 SPACES_FOR_TAB = re.compile(
     r"(?m)(\d(?=  )|^\d{8}|^\d+[-/.]\d+[-/.]\d+) +(?=-?[\d.,]+(?:\s|$))", re.ASCII
@@ -51,6 +54,7 @@ def load_in_bulk(
                 na_values=dict.fromkeys(request.values, _MISSING),
                 skip_blank_lines=False,
                 skipinitialspace=True,
+                **_PRECISION,
             )
     except ValueError:
         return None
