@@ -48,8 +48,8 @@ Block: TypeAlias = str | Cards | Caution | Table | Chart
 
 _MOST_HOLDINGS = 10
 _TEN_DAY_RULE = (
-    "The ten-day figures are scaled from the daily ones, by a rule that was checked on later "
-    "years. They are not Basel capital figures."
+    "The ten-day figures are the daily log losses times the square root of ten, a rule that was "
+    "checked on later years of other series. They are not Basel capital figures."
 )
 _VERDICTS = {"too many": ("too often", "too low"), "too few": ("too seldom", "too high")}
 _LABELS = {
