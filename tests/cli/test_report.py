@@ -303,7 +303,7 @@ def test_the_page_needs_no_jupyter(prices, tmp_path):
 
 
 def test_every_series_is_reported_unless_one_is_chosen(report, prices):
-    panel = prices.iloc[:150].assign(flat=5.0, gone=prices["dow"].iloc[:20])
+    panel = prices.iloc[:150].assign(flat=5.25, gone=prices["dow"].iloc[:20])
     document = report(panel, "--start", "1985-03")
     assert [series["name"] for series in document["series"]] == ["dow", "flat"]
     assert "constant" in find(document["series"][1], "tail_index")["unavailable"]
