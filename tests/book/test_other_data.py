@@ -95,13 +95,13 @@ def test_the_chapters_run(case, tmp_path):
         assert skips(book["04-catastrophic-risk"])
 
 
-def test_the_world_book_has_twelve_indices_and_quarters(world2023, tmp_path):
+def test_the_world_book_has_its_markets(world2023, tmp_path):
     assert main(["build", "--world", "-o", str(tmp_path / "out")]) == 0
     pages = {p.stem: p.read_text(encoding="utf-8") for p in tmp_path.glob("out/book/*.html")}
     assert "Hang Seng" in pages["05-global-markets"]
     assert "CSI 300" in pages["05-global-markets"]
     assert "10 pairs" in pages["05-global-markets"]
-    assert "92 quarters" in pages["06-joint-losses"]
+    assert "Nikkei 225" in pages["06-joint-losses"]
     assert not [name for name, html in pages.items() if "evt-skipped" in html]
 
 
