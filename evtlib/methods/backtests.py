@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -255,7 +254,7 @@ def backtest(
     >>> (backtest(losses, var, var + 0.34, 0.01)["kupiec_p"] < 0.05).to_dict()
     {'right': False, 'too low': True}
     """
-    if p is None and isinstance(expected_shortfall, Real):
+    if p is None and isinstance(expected_shortfall, float | np.floating):
         expected_shortfall, p = None, float(expected_shortfall)
     if p is None:
         raise InputError("Give the probability of the forecasts, as in p=0.01.")

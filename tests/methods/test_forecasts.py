@@ -214,7 +214,8 @@ def test_the_next_forecast_is_what_the_replay_gives_once_the_period_is_known(per
     assert [*record["value_at_risk"], coming.value_at_risk] == pytest.approx(var)
     assert [*record["expected_shortfall"], coming.expected_shortfall] == pytest.approx(shortfall)
     assert record.index.equals(replay.losses.index[:-1])
-    assert coming.observed == (replay.losses > var).iloc[:-1].sum()
+    test = evt.kupiec_test((replay.losses > var).iloc[:-1], 0.025)
+    assert (coming.observed, coming.p_value) == (test.observed, test.p_value)
     assert coming.expected == pytest.approx(0.025 * len(record))
 
 

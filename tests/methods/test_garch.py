@@ -93,6 +93,7 @@ def test_estimates_and_standard_errors_are_archs(sp500):
     ours = evt.fit_garch(100 * sp500).parameter_table()
     np.testing.assert_allclose(ours["estimate"], theirs.params, rtol=1e-3)
     np.testing.assert_allclose(ours["se"], theirs.std_err, rtol=1e-2)
+    np.testing.assert_allclose(ours["p"], theirs.pvalues, atol=1e-3)
 
 
 def test_units_do_not_matter_where_the_errors_are_nearly_normal():

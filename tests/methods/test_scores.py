@@ -97,3 +97,15 @@ def test_a_confidence_level_or_a_negative_value_at_risk_warns(simulated):
         evt.backtest(losses, var["right"], 1 - P)
     with pytest.warns(evt.DataWarning, match="change the sign of both"):
         evt.backtest(-losses, -var["right"], P)
+
+
+def test_the_gap_between_models_is_tested_as_diebold_and_mariano_do():
+    # With no exceedance the penalties differ by P times the gap, here one that persists.
+    gap = 0.05 + np.convolve(np.random.default_rng(0).normal(size=109), np.ones(10) / 10, "valid")
+    var = pd.DataFrame({"flat": 5.0, "wavy": 5 + gap})
+    d = gap - gap.mean()
+    # Newey and West's weights, for the four lags that their rule gives 100 days.
+    variance = d @ d + 2 * sum((1 - j / 5) * d[j:] @ d[:-j] for j in range(1, 5))
+    scores = evt.backtest(pd.Series(np.zeros(100)), var, P)
+    expected = 2 * scipy.stats.norm.sf(abs(gap.sum()) / np.sqrt(variance))
+    assert sorted(scores["quantile_loss_p"]) == pytest.approx([expected, 1])

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 
 import evtlib as evt
 
@@ -38,3 +39,11 @@ def test_refusals_name_the_cause(dow):
 
 def test_dates_are_put_in_order(dow):
     assert evt.serial_tests(dow.sample(frac=1, random_state=0)).equals(evt.serial_tests(dow))
+
+
+def test_the_second_row_tests_the_squares_and_every_p_value_is_chi_squared():
+    x = np.random.default_rng(0).normal(size=300)
+    tests = evt.serial_tests(x, lags=5)
+    of_squares = evt.serial_tests((x - x.mean()) ** 2, lags=5).loc["ljung_box"]
+    np.testing.assert_allclose(tests.loc["ljung_box_squares"], of_squares)
+    np.testing.assert_allclose(tests["p"], scipy.stats.chi2.sf(tests["statistic"], 5))
