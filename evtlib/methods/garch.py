@@ -61,12 +61,9 @@ class GarchFit(Result):
     def _HEADINGS(self) -> dict[str, str]:  # type: ignore[override]
         if not self.converged:
             return {"n": "Returns", "converged": "Converged"}
-        shown = {"a": "Last surprise α₁", "b": "Last variance β", "half_life": "Half-life"}
-        return (
-            {"n": "Returns"}
-            | shown
-            | ({"nu": "Degrees of freedom ν"} if self.nu < math.inf else {})
-        )
+        shape = {"nu": "Degrees of freedom ν"} if self.nu < math.inf else {}
+        weights = {"a": "Last surprise α₁", "b": "Last variance β"}
+        return {"n": "Returns", **weights, "half_life": "Half-life", **shape}
 
     @property
     def persistence(self) -> float:

@@ -96,7 +96,7 @@ def traffic_lights(
 
 
 def _legend_above(ax: Axes, handles: Sequence[Artist], labels: list[str]) -> None:
-    ax.legend(handles, labels, ncols=3, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    ax.legend(handles, labels, ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderpad=0)
 
 
 def _model_rows(ax: Axes, labels: list[str]) -> None:
