@@ -198,14 +198,15 @@ def open_study(
     if left_out := [labels[name][0] for name in prices if name not in returns]:
         report += (f"Left out, with no returns in the window: {listed(left_out)}.",)
     if compare and source == "own" and returns.shape[1] == 1:
-        companions = _companions(prices[market].dropna(), returns.index)
+        window = returns.index
+        companions = _companions(prices[market].dropna(), window)
         for name in companions:
             label, region = INDICES[name]
             key = f"{label} (bundled)" if label in labels else label
             labels[key] = (key, region)
-            prices = prices.join(companions[name].rename(key), how="outer")
-            joined = returns.join(log_returns(prices[key]), how="outer")
-            returns = joined.loc[returns.index[0] : returns.index[-1]].dropna(how="all")
+            prices = _beside(prices, companions[name].rename(key))
+            returns = _beside(returns, log_returns(prices[key])).loc[window[0] : window[-1]]
+        returns = returns.dropna(how="all")
 
     names = {name: labels[name][0] for name in returns}
 
@@ -247,6 +248,12 @@ def _companions(own: pd.Series, window: pd.DatetimeIndex) -> pd.DataFrame:
         if overlap >= max(100, min(1000, len(window) / 4)) and not _same_series(own, prices):
             found[name] = prices
     return pd.DataFrame(found)
+
+
+def _beside(frame: pd.DataFrame, series: pd.Series) -> pd.DataFrame:
+    """Add a column, on the dates of either. In pandas 2 an outer join changes the dates' unit."""
+    dates = frame.index.append(series.index).unique().sort_values()
+    return pd.concat([frame.reindex(dates), series.reindex(dates)], axis=1)
 
 
 def _same_series(first: pd.Series, second: pd.Series) -> bool:

@@ -14,34 +14,27 @@ from .selection import pick_market
 PORTFOLIO = "portfolio"
 
 
-def holding_returns(prices: pd.DataFrame, weights: Mapping[str, float]) -> pd.DataFrame:
-    """Return each holding's simple return times its weight. A row adds up to the portfolio's.
+def with_portfolio(prices: pd.DataFrame, weights: Mapping[str, float]) -> pd.DataFrame:
+    """Return the prices with the portfolio's value, which starts at 100, as their first column.
 
-    The weights are shares of the portfolio's value, restored every period. A negative one is a
-    short position, and whatever they leave over is cash that earns nothing. The rows are the dates
-    on which some holding traded, within the span that all share. A closed market's price is
+    The weights are shares of that value, restored every period. A negative one is a short
+    position, and whatever they leave over is cash that earns nothing. The portfolio has a value on
+    each date when some holding traded, within the span that all share. A closed market's price is
     carried over.
     """
-    return (
-        _carried(prices, weights).pct_change().iloc[1:] * pd.Series(weights).loc[lambda w: w != 0]
-    )
-
-
-def with_portfolio(prices: pd.DataFrame, weights: Mapping[str, float]) -> pd.DataFrame:
-    """Return the prices with the portfolio's value, which starts at 100, as their first column."""
     if PORTFOLIO in prices:
         raise InputError(
             f"A series is already called {PORTFOLIO!r}, the name that the weighted series takes. "
             "Rename it in the file."
         )
-    growth = 1 + holding_returns(prices, weights).sum(axis=1)
+    held = _carried(prices, weights)
+    growth = 1 + held.pct_change().iloc[1:] @ pd.Series(weights)[held.columns]
     if (growth <= 0).any():
         raise InputError(
             f"With these weights the portfolio loses all its value on "
             f"{(growth <= 0).idxmax():%Y-%m-%d}, so it has no log return. Give each weight as a "
             "share of the portfolio's value: 60% is 0.6."
         )
-    held = _carried(prices, weights)
     _warn_of_doubts(prices[held.columns].loc[held.index], weights)
     value = pd.Series(100 * np.cumprod([1, *growth]), held.index, name=PORTFOLIO)
     joined = pd.concat([value.reindex(prices.index), prices], axis=1)

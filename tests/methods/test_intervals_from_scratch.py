@@ -171,3 +171,11 @@ def test_the_gpds_dependent_shortfall_is_bounded_where_its_shape_is(dow):
     beyond = stats.genpareto(xi, var, fit.sigma + xi * (var - fit.threshold))
     assert fit.expected_shortfall(0.01, interval="blocks").high == np.inf
     assert fit.expected_shortfall(0.01, interval="dependent").high == pytest.approx(beyond.mean())
+
+
+def test_on_independent_days_the_simulation_leaves_a_share_binomial():
+    losses = np.random.default_rng(0).standard_t(5, 4000)
+    found = evt.fit_hill(losses, "upper", k=K).loss_probability(0.5, interval="garch")
+    low, high = stats.binomtest((losses > 0.5).sum(), 4000).proportion_ci(method="wilson")
+    # 300 simulations measure a standard error to 4%.
+    assert found.high - found.low == pytest.approx(high - low, rel=0.12)

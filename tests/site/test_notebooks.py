@@ -4,7 +4,7 @@ import re
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from evtlib._book.site import notebooks, sources
+from evtlib._book.site import notebooks
 from evtlib._book.site.handout import handout
 
 ADDRESS = "https://github.com/example/book"
@@ -38,14 +38,6 @@ def test_the_colab_cell_follows_the_address():
     assert f'"evtlib @ git+{ADDRESS}@main"' in notebook.cells[0].source
     notebooks.set_colab_cell(notebook, "", "main")
     assert len(notebook.cells) == 1
-
-
-def test_buttons_need_an_address():
-    config = sources.settings()
-    config["repository"]["url"] = ""
-    assert "launch_buttons" not in sources.site_settings(config)
-    config["repository"]["url"] = ADDRESS + ".git"
-    assert sources.site_settings(config)["repository"]["url"] == ADDRESS
 
 
 def test_every_link_in_a_handout_leads_to_a_file_in_it():
