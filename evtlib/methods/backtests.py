@@ -254,7 +254,7 @@ def backtest(
     >>> (backtest(losses, var, var + 0.34, 0.01)["kupiec_p"] < 0.05).to_dict()
     {'right': False, 'too low': True}
     """
-    if p is None and np.ndim(expected_shortfall) == 0:
+    if p is None and not isinstance(expected_shortfall, pd.Series | pd.DataFrame):
         expected_shortfall, p = None, expected_shortfall
     if p is None:
         raise InputError("Give the probability of the forecasts, as in p=0.01.")

@@ -13,7 +13,9 @@ stationary, on values scaled to a variance near 1.
 
 import itertools
 import math
-from typing import NamedTuple, TypeAlias
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
@@ -71,16 +73,7 @@ def search_garch(values: np.ndarray, *, student: bool, lags: int = 1) -> tuple[G
         # For nearly normal data the likelihood is flat in nu, but it has a clear peak in 1/nu.
         start.append(1 / 8)
         bounds.append((1 / _HIGHEST_NU, 1 / _LOWEST_NU))
-    found = scipy.optimize.minimize(
-        _free_deviance,
-        start,
-        (y, regressors, before),
-        "SLSQP",
-        jac=True,
-        bounds=bounds,
-        tol=1e-12,
-        options={"maxiter": 300},
-    )
+    found = _minimise(_free_deviance, start, (y, regressors, before), bounds, 1e-12)
 
     omega, persistence, share, *inverse_nu = found.x[len(mean) :].tolist()
     model = Garch(
@@ -168,9 +161,7 @@ def fit_variance(values: np.ndarray) -> Coefficients:
         )
     squares = values**2 / np.mean(values**2)
     for start in _STARTS:
-        found = scipy.optimize.minimize(
-            _deviance, start, (squares,), "SLSQP", jac=True, bounds=_BOUNDS, tol=1e-10
-        )
+        found = _minimise(_deviance, start, (squares,), _BOUNDS, 1e-10)
         if found.success:
             return _coefficients(*found.x)
     raise ConvergenceError("The volatility model did not converge.")
@@ -189,6 +180,15 @@ def _deviance(point: np.ndarray, squares: np.ndarray) -> tuple[float, np.ndarray
     by_omega, by_persistence, by_share = _slopes(effects, squares, variances, *point)
     gradient = np.array([by_persistence - by_omega, by_share])
     return float(np.mean(np.log(variances) + ratios)), gradient
+
+
+def _minimise(deviance: Callable, start: Sequence, data: tuple, bounds: list, tol: float) -> Any:
+    with warnings.catch_warnings():
+        # SciPy 1.14 oversteps a bound by a rounding error, and says that it clips the step.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        return scipy.optimize.minimize(
+            deviance, start, data, "SLSQP", True, bounds=bounds, tol=tol, options={"maxiter": 300}
+        )
 
 
 def _whole_effects(direct: np.ndarray, b: float) -> np.ndarray:
