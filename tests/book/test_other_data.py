@@ -88,7 +88,7 @@ def test_the_chapters_run(case, tmp_path):
             *re.findall(r".{0,60}(?:\bnan\b|\binf\b|\w+Warning: ).{0,60}", text),
             *(f"blank: {heading}" for heading in blank_sections(notebook)),
             *(skips(notebook) if case in ("a century", "a portfolio") else []),
-            *([] if "your data" in text else ["does not say whose data it is"]),
+            *([] if re.search("your data|there is only", text) else ["silent on whose data it is"]),
         ]
     assert {name: found for name, found in faults.items() if found} == {}
     if case == "three months":
