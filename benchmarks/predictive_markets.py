@@ -31,7 +31,7 @@ FREQUENCIES = {
     "Weekly": ("W", (0.05, 0.01, 0.001)),
     "Monthly": ("M", (0.05, 0.01, 0.001)),
 }
-STOOQ_TWINS = {"nkx": "nikkei", "hsi": "hangseng"}
+STOOQ_TWINS = {"nkx": "nikkei", "hsi": "hangseng", "jci": "jakarta"}
 
 
 def setting_prices() -> dict[str, pd.Series]:
