@@ -5,7 +5,8 @@ python -m benchmarks.predictive_race [--series DIR] [--record]
 It needs the world panel, from ``evtlib fetch``. DIR holds Stooq's daily index files, named as in
 ``aex.txt``; the record uses aex, cac, dax, hsi, ibex, jci, klci, nkx, set and sti.
 `predictive_markets` has the rules. Beyond its sample the historical method gives the worst loss
-seen, and it stands in wherever another method refuses a sample.
+seen, and it stands in wherever another method refuses a sample. Prices that the reader finds
+suspicious are kept, for every method alike.
 """
 
 import argparse
@@ -27,6 +28,8 @@ from .timing import show
 
 RESAMPLES = 2000
 HELD_OUT = "All held out"
+# The constants were set for the first two. Readers also bring longer samples.
+YEARS = (*markets.FITTED_YEARS, 20)
 
 Forecast = Callable[[float], float]
 
@@ -99,7 +102,7 @@ def score_all(groups: dict[str, dict[str, pd.Series]]) -> pd.DataFrame:
     rows = []
     for group, members in groups.items():
         announce(f"{group}: {', '.join(members)}")
-        designs = product(members.items(), markets.FREQUENCIES, markets.FITTED_YEARS)
+        designs = product(members.items(), markets.FREQUENCIES, YEARS)
         for (name, prices), frequency, years in designs:
             for year, past, later in markets.windows(markets.returns_at(prices, frequency), years):
                 where = {"Group": group, "series": name, "Years": years, "year": year}

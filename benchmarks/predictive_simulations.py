@@ -21,6 +21,7 @@ from .coverage_processes import PROCESSES, STUDY_SEED, Truth, announce, hit_rate
 from .timing import show, wants_record
 
 SAMPLES = 400
+COVERAGE_SAMPLES = 200  # Hill's intervals are slow.
 LONG, SHORT = 4174, 1260
 PROBABILITIES = (0.01, 0.001)
 
@@ -58,7 +59,7 @@ def coverage() -> pd.DataFrame:
         truth = Truth(process)
         true = {p: (truth.value_at_risk(p), truth.expected_shortfall(p)) for p in PROBABILITIES}
         for n in (LONG, SHORT):
-            for number, losses in enumerate(process.samples(n, SAMPLES)):
+            for number, losses in enumerate(process.samples(n, COVERAGE_SAMPLES)):
                 with warnings.catch_warnings(action="ignore", category=evt.ModelWarning):
                     fits = {"Predictive": evt.fit_predictive(losses, "upper", per_year=252)}
                 if n == LONG:

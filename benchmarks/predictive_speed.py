@@ -1,6 +1,6 @@
 """Time a predictive fit with its intervals beside Hill's fit with its own.
 
-python -m benchmarks.predictive_speed [--record]
+python -m benchmarks.predictive_speed
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import pandas as pd
 
 import evtlib as evt
 
-from .timing import median_seconds, show, wants_record
+from .timing import median_seconds, show
 
 
 def measures(fit: Callable, returns: pd.Series) -> list[evt.Estimate]:
@@ -47,5 +47,4 @@ def rows() -> list[dict[str, object]]:
 
 
 if __name__ == "__main__":
-    record = wants_record(__doc__)
-    show("predictive_speed", pd.DataFrame(rows()), record)
+    show("predictive_speed", pd.DataFrame(rows()), record=False)
