@@ -20,6 +20,7 @@ parts:
       - file: book/08-tomorrows-risk
       - file: book/09-how-sure
       - file: book/10-what-happened-next
+      - file: book/11-a-number-to-plan-with
   - caption: Replications
     chapters:
       - file: book/replications

@@ -33,4 +33,5 @@ def record(parts: Mapping[str, Callable[[int], pd.DataFrame]], description: str)
 
 
 if __name__ == "__main__":
-    record({name: import_module(f"benchmarks.coverage_{name}").run for name in PARTS}, __doc__)
+    runs = {name: import_module(f"benchmarks.coverage_{name}").run for name in PARTS}
+    record(runs | {"joint_pooled": import_module("benchmarks.coverage_joint").run_pooled}, __doc__)
