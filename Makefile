@@ -5,7 +5,7 @@ FOR_TESTS := .venv/.installed-tests
 FLOORS := _build/floors
 PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
-.PHONY: book test test-site test-floors lint refresh bench coverage predictive
+.PHONY: book test test-site test-floors lint refresh bench coverage predictive joint-weights
 
 book: $(FOR_BOOK)
 	$(BIN)/evtlib build -o _build/html
@@ -45,6 +45,10 @@ predictive: $(FOR_BOOK)
 	$(BIN)/python -m benchmarks.predictive_constants $(RECORD)
 	$(BIN)/python -m benchmarks.predictive_simulations $(RECORD)
 	$(BIN)/python -m benchmarks.predictive_race $(if $(SERIES),--series "$(SERIES)") $(RECORD)
+
+# This needs `evtlib fetch` too.
+joint-weights: $(FOR_BOOK)
+	$(BIN)/python -m benchmarks.joint_weights $(RECORD)
 
 $(FOR_BOOK): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or newer is needed: try make PYTHON=python3.11")'

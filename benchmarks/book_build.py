@@ -7,10 +7,9 @@ import re
 from pathlib import Path
 
 import nbformat
-import pandas as pd
 
-from .timing import show, wants_record
-from .trees import COLUMNS, copies, cost
+from .timing import wants_record
+from .trees import copies, cost, show_costs
 
 BUILD = "evtlib build"
 
@@ -40,7 +39,7 @@ def main() -> None:
             measure = f"Rebuild, {kind} chapter ({int(name[:2])}) edited"
             rows.append((measure, "s", None, rebuild_seconds(today, name), new.seconds / 4))
         rows.append(("Peak memory", "MB", old.megabytes, new.megabytes, 1000))
-    show("book_build", pd.DataFrame(rows, columns=COLUMNS), record)
+    show_costs([("make book", *row) for row in rows], record)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,8 @@
 python -m benchmarks.suite [--record]
 """
 
-import pandas as pd
-
-from .timing import show, wants_record
-from .trees import COLUMNS, copies, cost
+from .timing import wants_record
+from .trees import copies, cost, show_costs
 
 TESTS = "pytest --nbval --nbval-current-env tests evtlib book"
 TARGET = 0.6  # of the release's time
@@ -18,8 +16,8 @@ def main() -> None:
         old = cost(release, TESTS)
         new = cost(today, f"{TESTS} --numprocesses logical --maxprocesses 4")
     print(*old.printed.splitlines()[-1:], new.printed.splitlines()[-1], sep="\n")
-    row = ("make test", "s", old.seconds, new.seconds, TARGET * old.seconds)
-    show("suite", pd.DataFrame([row], columns=COLUMNS), record)
+    row = ("make test", "All tests", "s", old.seconds, new.seconds, TARGET * old.seconds)
+    show_costs([row], record)
 
 
 if __name__ == "__main__":

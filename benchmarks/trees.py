@@ -13,11 +13,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 import psutil
+
+from .timing import RESULTS, show
 
 RELEASE = "0735681"
 ROOT = Path(__file__).parents[1]
-COLUMNS = ["Measure", "Unit", "Release", "Measured", "Target"]
 
 
 class Cost(NamedTuple):
@@ -65,6 +67,14 @@ def cost(tree: Path | None, command: str) -> Cost:
         if process.returncode:
             raise SystemExit(f"{log.read()}\nThat failed, so nothing was recorded.")
         return Cost(seconds, peak / 1e6, log.read())
+
+
+def show_costs(rows: list[tuple], record: bool) -> None:
+    """Print the rows. In the record they replace only those of the same part."""
+    new = pd.DataFrame(rows, columns=["Part", "Measure", "Unit", "Release", "Measured", "Target"])
+    old = pd.read_csv(RESULTS / "book_build.csv")
+    others = old[~old["Part"].isin(new["Part"])] if record else None
+    show("book_build", pd.concat([others, new]).sort_values("Part", kind="stable"), record)
 
 
 def _bytes_in_use(process: psutil.Process) -> int:
