@@ -26,6 +26,17 @@ def pytest_configure(config):
         )
 
 
+def pytest_collection(session):
+    """Spare nbval's kernels their imports, as a build does."""
+    if session.config.getoption("nbval_current_env", False):
+        import nbval.kernel
+        from jupyter_client import KernelManager
+
+        from evtlib._book.site.kernels import forking
+
+        nbval.kernel.KernelManager = lambda **options: forking(KernelManager(**options))
+
+
 def pytest_addoption(parser):
     parser.addoption("--forbid-skips", action="store_true", help="count a skipped test as failed")
 

@@ -77,10 +77,11 @@ def test_a_git_install_builds_the_book_and_runs_a_student_copy(run, tmp_path):
     assert "MSFT" in (tmp_path / "out/book/06-joint-losses.html").read_text(encoding="utf-8")
 
     run("evtlib", "notebooks", "class", "--student")
+    # In ordinary kernels, as in JupyterLab, a page has only what it imports for itself.
     script = (
-        "from pathlib import Path; from evtlib._book.site import notebooks, running; "
-        "paths = sorted(Path('class').glob('[0-9]*.ipynb')); "
+        "from pathlib import Path; from evtlib._book.site import kernels, notebooks, running; "
+        "kernels.CAN_FORK = False; "
+        "paths = sorted(Path('class').glob('*.ipynb')); "
         "running.run_all({p.stem: notebooks.read(p) for p in paths}, Path('class'))"
     )
-    chapters = [path for path in sources.notebook_paths() if path.name[0].isdigit()]
-    assert run("python", "-c", script).stdout.count("\n") == len(chapters)
+    assert run("python", "-c", script).stdout.count("\n") == len(sources.notebook_paths())

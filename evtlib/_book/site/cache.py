@@ -22,11 +22,11 @@ from nbformat import NotebookNode
 
 from ..._errors import EvtWarning, warn
 from ..._paths import BOOK_DIR, DATA_DIR, PACKAGE_DIR
-from ...prices.world import world_folder
+from ...prices.world import SHA256, world_folder
 from . import notebooks
 
 MOST_BYTES = 300_000_000
-_ENTRY = re.compile(r"[0-9a-f]{64}(\.\w+)?")
+_ENTRY = re.compile(r"[0-9a-f]{32}(\.\w+)?")
 _ABANDONED_AFTER = 24 * 3600  # seconds
 
 
@@ -42,7 +42,7 @@ def shared_inputs() -> str:
         *(path for path in PACKAGE_DIR.rglob("*") if path.suffix != ".pyc"),
         *DATA_DIR.rglob("*"),
         *(path for path in BOOK_DIR.rglob("*") if path.suffix not in (".ipynb", ".md", ".css")),
-        *world_folder().rglob("*.rda"),
+        *(world_folder() / name for name in SHA256),
     ]
     # These folders' names hold the versions, and listing them is far quicker than reading them.
     installed = {path.name for entry in sys.path for path in Path(entry).glob("*.*-info")}
@@ -171,4 +171,4 @@ def _contents(paths: Iterable[Path]) -> list[tuple[str, str]]:
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]

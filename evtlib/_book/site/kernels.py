@@ -69,9 +69,15 @@ def configure(manager: KernelManager, private: str) -> None:
     if os.name == "posix":
         # Sockets in a private folder keep the reader's prices off the network stack.
         manager.transport, manager.ip = "ipc", os.path.join(private, "kernel")
+    forking(manager)
+
+
+def forking(manager: KernelManager) -> KernelManager:
+    """Make a manager fork its kernel, on a system that can."""
     if CAN_FORK:
         warm_up()
         manager.provisioner = _Forking(kernel_spec=manager.kernel_spec, parent=manager)
+    return manager
 
 
 class _Forking(LocalProvisioner):
