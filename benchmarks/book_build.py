@@ -29,7 +29,7 @@ def rebuild_seconds(tree: Path, chapter: str) -> float:
 def main() -> None:
     record = wants_record(__doc__)
     with copies() as (release, today):
-        old, new = cost(release, BUILD), cost(today, BUILD)
+        new, old = cost(today, BUILD), cost(release, BUILD)
         print(new.printed)
         times = {name: int(s) for name, s in re.findall(r"(\d\d-\S+) \((\d+) s\)", new.printed)}
         chapters = sorted(times, key=times.get)

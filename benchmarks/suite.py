@@ -13,8 +13,8 @@ TARGET = 0.6  # of the release's time
 def main() -> None:
     record = wants_record(__doc__)
     with copies() as (release, today):
-        old = cost(release, TESTS)
         new = cost(today, f"{TESTS} --numprocesses logical --maxprocesses 4")
+        old = cost(release, TESTS)
     print(*old.printed.splitlines()[-1:], new.printed.splitlines()[-1], sep="\n")
     row = ("make test", "All tests", "s", old.seconds, new.seconds, TARGET * old.seconds)
     show_costs([row], record)

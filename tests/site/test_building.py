@@ -104,7 +104,7 @@ def test_a_skip_fails_only_the_books_own_editions(write, tmp_path, capsys):
 def test_a_broken_link_fails_every_build(write, tmp_path):
     write("one", "One\n\n[Nowhere](absent.md)")
     for _ in range(2):
-        with pytest.raises(InputError, match=r"absent\.md"):
+        with pytest.raises(InputError, match=r"\nbook.one\.ipynb.*absent\.md"):
             build_site(tmp_path / "out", {})
 
 

@@ -1,5 +1,6 @@
 """Turn pages into HTML with Jupyter Book, which reads each notebook as soon as it has run."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -45,7 +46,7 @@ def rendering(
         with subprocess.Popen(
             [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", *_OPTIONS],
             cwd=stage,
-            env={**kernels.environment(), "MPLBACKEND": "agg", "PYTHONUTF8": "1", "NO_COLOR": "1"},
+            env={**kernels.environment(), "MPLBACKEND": "agg", "PYTHONUTF8": "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=errors,
@@ -55,7 +56,8 @@ def rendering(
             def check() -> None:
                 if sphinx.poll():
                     errors.seek(0)
-                    said = errors.read().decode(errors="replace")
+                    said = re.sub(r"\x1b\[[\d;]*m", "", errors.read().decode(errors="replace"))
+                    said = said.replace(f"{stage.resolve()}{os.sep}", "")
                     complaints = said.partition("Traceback")[0].strip() or said
                     raise InputError(f"Sphinx could not write the pages:\n{complaints}")
 
