@@ -72,7 +72,8 @@ def fit_joint(
         Give this if the values are returns: ``"lower"`` for long positions, ``"upper"`` for short
         ones, or ``"both"``. Without it they are taken to be losses already.
     rng
-        The seed of the intervals. A fit always gives the same interval for the same question.
+        The seed of the intervals and of the search for weights. A fit always gives the same answer
+        to the same question.
 
     Warns
     -----
@@ -337,7 +338,8 @@ class JointFit(Result):
         The probability moves in steps, so a seeded random search finds the weights, and mixes that
         are almost as good can look quite different. Of mixes that tie, the most even is preferred.
         The search profits from every error in the fit, so the probability at these weights is too
-        hopeful. Use pooled margins, and see chapter 6 for how such weights did in later years.
+        hopeful. Fit daily losses with pooled margins: in chapter 6's test on later years, such
+        weights did about as well as minimum variance, and those from other fits mostly did worse.
 
         Warns
         -----

@@ -133,9 +133,8 @@ def all_fall(losses: Array, margins: Margins, k: int, loss: float) -> tuple[Arra
 
     top = np.partition(reach, -k - 1)[:, -k - 1 :]
     eta = np.clip((top[:, 1:] - top[:, :1]).mean(axis=-1, keepdims=True), 1e-9, 1)
-    # All cannot fall more often than the least likely one does.
     rarity_of_all = np.log(n / k) + np.maximum(target - top[:, :1], 0) / eta
-    p = np.where(target < MAX_LOG_C, np.exp(-np.maximum(rarity_of_all, target)), 0)
+    p = np.where(target < MAX_LOG_C, np.exp(-rarity_of_all), 0)
     share = (losses >= loss).all(axis=-1).mean(axis=-1, keepdims=True)
     return np.where(share >= k / n, share, p), eta
 

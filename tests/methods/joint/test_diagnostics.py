@@ -60,6 +60,19 @@ def test_a_fit_warns_of_independent_assets_only(losses, recwarn):
     assert "overstated" in fit.loss_probability(10, interval=None).note
 
 
+def test_one_doubtful_pair_among_many_is_no_alarm(recwarn):
+    """A pair that fails at 5% warns alone, but not as one of ten."""
+    rng = np.random.default_rng(0)
+    shock, own = 1 + rng.pareto(3, (2, 2000))
+    pairs = (np.c_[shock, shock + x * own] for x in np.arange(0.2, 2, 0.02))
+    pair = next(x for x in pairs if evt.dependence_test(x, 200)["p_value"].item() < 0.05)
+    row = evt.dependence_test(pair, 200).iloc[0]
+    assert row["se"] == pytest.approx((row["chi_bar"] + 1) / np.sqrt(200))
+    assert evt.fit_joint(pair[:, [0, 0, 0, 0, 1]], 200).note == ""
+    assert "rejected for this pair" in evt.fit_joint(pair, 200).note
+    assert len(recwarn) == 1
+
+
 def test_starica_ratio_tells_a_tail_from_the_centre():
     rng = np.random.default_rng(0)
     sample = (1 + rng.pareto(3, (20_000, 1))) * rng.uniform(0.7, 1.3, (20_000, 3))

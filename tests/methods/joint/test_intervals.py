@@ -87,6 +87,13 @@ def test_a_pooled_interval_allows_for_a_small_count():
     assert np.log(estimate.high / estimate.low) == pytest.approx(poisson, rel=0.35)
 
 
+def test_a_pooled_interval_does_not_collapse_at_the_threshold(stormy):
+    fit = twins(stormy, 150, margins="pooled")
+    just_beyond = fit.loss_probability(1.001 * fit.margins.at[0, "b"], interval="iid")
+    binomial = stats.binomtest(150, 900).proportion_ci()
+    np.testing.assert_allclose([just_beyond.low, just_beyond.high], binomial, rtol=0.07)
+
+
 def test_pooled_intervals_for_a_loss_and_its_probability_agree(losses):
     fit = evt.fit_joint(losses, 50, margins="pooled")
     var = fit.value_at_risk(0.001)

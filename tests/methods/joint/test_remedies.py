@@ -80,6 +80,13 @@ def test_twins_fall_together_as_often_as_one_falls(losses):
     assert float(together.note.split()[2].rstrip(".")) == pytest.approx(1, abs=0.03)
 
 
+def test_all_cannot_fall_more_often_than_one(losses):
+    fit = evt.fit_joint(losses * [1, 1, 0.3], 50)
+    for loss in (0.004, 0.006, 0.01, 0.05):
+        alone = fit.loss_probabilities(loss, np.eye(3)).min()
+        assert fit.all_fall_probability(loss, interval=None).value <= alone * (1 + 1e-9)
+
+
 def test_all_fall_inside_the_sample_and_beyond_its_reach(fit, losses):
     common = fit.all_fall_probability(0.01, interval=None)
     assert (common.value, common.method) == ((smallest(losses) >= 0.01).mean(), "empirical")
