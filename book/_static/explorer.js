@@ -14,8 +14,8 @@
   }
 
   // The rows that hold a column's least and greatest values, and a scale between them.
-  function scale(values, from, to) {
-    const rows = [...values.keys()].filter((row) => values[row] !== null);
+  function scale(values, from, to, among = [...values.keys()]) {
+    const rows = among.filter((row) => values[row] !== null);
     rows.sort((a, b) => values[a] - values[b]);
     const [low, high] = [rows[0], rows.at(-1)];
     const range = values[high] - values[low] || 1;
@@ -25,22 +25,23 @@
   function addPanel(parent, data, text, name) {
     const across = data.sliders[0];
     const x = scale(data.values[across], LEFT + 6, RIGHT - 6);
-    const y = scale(data.values[name], BOTTOM - 8, TOP + 8);
     const figure = add(parent, "figure");
     add(figure, "figcaption", {}, name);
     const label = `${name} against ${across}`;
     const svg = add(figure, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": label });
     add(svg, "rect", { class: "frame", x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP });
-    const write = (left, top, anchor, words = "") =>
-      add(svg, "text", { x: left, y: top, "text-anchor": anchor }, words.split(" [")[0]);
-    write(LEFT - 4, BOTTOM - 4, "end", text.get(name)[y.low]);
-    write(LEFT - 4, TOP + 12, "end", text.get(name)[y.high]);
+    const write = (left, top, anchor, words) =>
+      add(svg, "text", { x: left, y: top, "text-anchor": anchor }, words);
+    const ticks = { low: write(LEFT - 4, BOTTOM - 4, "end"), high: write(LEFT - 4, TOP + 12, "end") };
     write(LEFT, BOTTOM + 15, "start", text.get(across)[x.low]);
     write(RIGHT, BOTTOM + 15, "end", text.get(across)[x.high]);
     write((LEFT + RIGHT) / 2, BOTTOM + 32, "middle", across);
     const curve = add(svg, "polyline", { class: "curve" });
     const marker = add(svg, "circle", { r: 5 });
     return (rows, current) => {
+      // The curve on show sets the scale, or a steep one elsewhere would flatten it.
+      const y = scale(data.values[name], BOTTOM - 8, TOP + 8, rows);
+      for (const end in ticks) ticks[end].textContent = text.get(name)[y[end]]?.split(" [")[0] ?? "";
       const drawn = rows.filter((row) => data.values[name][row] !== null);
       curve.setAttribute("points", drawn.map((row) => `${x.at(row)},${y.at(row)}`).join(" "));
       marker.style.display = drawn.includes(current) ? "" : "none";

@@ -180,7 +180,7 @@ def joint_survival(
         losses = fit.losses
         worst = (losses @ by_asset(given, losses.columns, "weights", default=0)).nlargest(fit.k)
         shares = np.arange(1, fit.k + 1) / fit.n
-        ax.plot(worst, shares, "o", color=colour, ms=4, mfc="none", label="Its observed losses")
+        ax.plot(worst, shares, "o", color=colour, ms=4, mfc="none", label="Observed")
     ax.set(xlabel="Portfolio loss L", ylabel="Probability of L or more")
     percent_axis(ax, "x")
     log_axis(ax, "y", percent=True)
