@@ -111,7 +111,7 @@ def check_widened_profile(estimate, log_likelihoods, best):
         assert np.sqrt(2 * (total(best) + held.fun)) == pytest.approx(critical, rel=5e-3)
 
 
-@pytest.mark.parametrize("name", ["sigma", "xi", "value_at_risk"])
+@pytest.mark.parametrize("name", ["sigma", "xi", "value_at_risk", "loss_probability"])
 def test_the_gpds_block_interval_is_the_profile_widened_by_the_sandwich(dow, name):
     losses = -100 * dow.to_numpy()[:4170]
     fit = evt.fit_gpd(losses, "upper", k=200)
@@ -123,11 +123,16 @@ def test_the_gpds_block_interval_is_the_profile_widened_by_the_sandwich(dow, nam
         sigma, xi = (second, first) if name == "xi" else (first, second)
         if name == "value_at_risk":
             sigma = (first - u) / stats.genpareto.isf(0.01 / rate, xi)
+        if name == "loss_probability":
+            sigma = (4 - u) / stats.genpareto.isf(np.exp(first) / rate, xi)
         sizes = [stats.genpareto.logpdf(x, xi, scale=sigma).sum() for x in excesses]
         return sizes + stats.poisson.logpmf([len(x) for x in excesses], 834 * rate)
 
     if name == "value_at_risk":
         found = fit.value_at_risk(0.01, interval="blocks")
+    elif name == "loss_probability":
+        chance = fit.loss_probability(4, interval="blocks")
+        found = evt.Estimate(*np.log([chance.value, chance.low, chance.high]))
     else:
         found = fit.interval(name, interval="blocks")
     other = fit.sigma if name == "xi" else fit.xi
@@ -150,8 +155,8 @@ def test_the_gevs_block_interval_is_the_profile_widened_by_the_sandwich(dow):
 
 
 def test_the_gpds_dependent_interval_reaches_hills_only_where_peaks_cluster(dow):
-    calm = dow.loc["1991":"1997"]
-    gpd, hill = evt.fit_gpd(calm), evt.fit_hill(calm, k=len(calm) // 20)
+    later = dow.loc["1991":]
+    gpd, hill = evt.fit_gpd(later, k=260), evt.fit_hill(later, k=len(later) // 20)
     for measure, at in [
         ("value_at_risk", P),
         ("loss_probability", 0.03),
@@ -159,6 +164,7 @@ def test_the_gpds_dependent_interval_reaches_hills_only_where_peaks_cluster(dow)
         blocks, found = (getattr(gpd, measure)(at, interval=way) for way in ("blocks", "dependent"))
         assert (found.value, found.low) == (blocks.value, blocks.low)
         assert found.high == max(blocks.high, getattr(hill, measure)(at).high)
+    assert "Hill" in gpd.value_at_risk(1e-4, interval="dependent").method
     normal = evt.fit_gpd(np.random.default_rng(0).normal(size=4000))
     assert normal.value_at_risk(P, interval="dependent") == normal.value_at_risk(
         P, interval="blocks"
