@@ -14,11 +14,14 @@ from evtlib._paths import BOOK_DIR
 
 pytestmark = pytest.mark.site
 PAGES = sorted(path.stem for path in BOOK_DIR.iterdir() if path.suffix in (".md", ".ipynb"))
+PAGES.append("source/hill")
 at_both_widths = pytest.mark.parametrize("width", [1400, 375], ids=["desktop", "phone"])
 LEAKS = re.compile(
     r"```|:::|\{[a-z]+\}`|\\[(\[]|\\(frac|alpha|xi)|\$|\*\*|Traceback| at 0x|<(Axes|Figure)"
     r"|np\.float|\bnan\b|\binf\b|\w+Warning: "
 )
+CUT_OFF = """[...document.querySelectorAll('article pre')]
+    .filter(code => code.scrollWidth > code.clientWidth + 1).map(code => code.innerText)"""
 OPEN_FOLDS = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
 
 
@@ -34,9 +37,12 @@ def test_page(site, visit, name, width):
     for image in page.locator("article img").all():
         assert image.evaluate("image => image.naturalWidth") > 0
         assert len(image.get_attribute("alt").split()) >= 5
+        assert image.bounding_box()["width"] >= 500, "its labels would be too small to read"
     for box in page.locator(".evt-scroll").all():
         assert box.evaluate("box => box.getBoundingClientRect().right") <= width
         assert box.evaluate("box => getComputedStyle(box).overflowX") == "auto"
+    if width > 600:
+        assert page.evaluate(CUT_OFF) == []
     page.evaluate("document.querySelectorAll('pre, code, .sig').forEach(code => code.remove())")
     assert not LEAKS.search(page.locator("article.bd-article").inner_text())
 
@@ -44,9 +50,9 @@ def test_page(site, visit, name, width):
 def test_links_lead_somewhere(site):
     pages = {
         path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-        for path in site.glob("book/*.html")
+        for path in site.glob("book/**/*.html")
     }
-    assert len(pages) == len(PAGES)
+    assert len(pages) >= len(PAGES)
     address, _ = sources.repository(sources.settings())
     for path, soup in pages.items():
         for link in soup.select("a[href]"):
@@ -58,6 +64,14 @@ def test_links_lead_somewhere(site):
             assert target.is_file(), f"{path.name}: {link['href']}"
             if url.fragment and target in pages:
                 assert pages[target].find(id=unquote(url.fragment)), f"{path.name}: {link['href']}"
+
+
+def test_figures_and_tables_are_numbered_by_chapter(site):
+    html = (site / "book/04-catastrophic-risk.html").read_text(encoding="utf-8")
+    for kind in ("Figure", "Table"):
+        count = html.count(f'class="evt-{kind.lower()} mathjax')
+        assert count > 2
+        assert re.findall(rf"<b>{kind} 4\.(\d+)\.</b>", html) == [str(n + 1) for n in range(count)]
 
 
 def test_the_front_door_opens_the_front_page(site, visit, served):

@@ -60,3 +60,20 @@ def test_a_chapter_has_its_parts(path):
     for part in ("**You will learn", "**Time", "## Recap", "## Exercises", "## Check yourself"):
         assert part in text
     assert text.partition("## Check yourself")[2].count("<details>") >= 3
+    assert text.count("**Try it.**") >= 2
+
+
+@each(CHAPTERS)
+def test_a_chapter_is_open_to_work_in(path):
+    cells = [cell for cell in notebooks.read(path).cells if cell.cell_type == "code"]
+    opened = [cell for cell in cells if "jupyter" not in cell.metadata]
+    assert [cell for cell in opened if "parameters" in notebooks.tags(cell)] == opened[:1]
+    assert [cell.source for cell in opened[1:] if not cell.outputs] == []
+    lines = [line for cell in opened for line in cell.source.splitlines()]
+    assert [line for line in lines if len(line) > 76] == []
+    assert 4 * len(lines) >= sum(len(cell.source.splitlines()) for cell in cells)
+
+
+@each([path for path in CHAPTERS if not path.name.startswith("10")])
+def test_a_chapter_links_to_its_methods_source(path):
+    assert "](source/" in path.read_text(encoding="utf-8")
