@@ -76,8 +76,9 @@ def fit_predictive(
     Where :math:`x/c` is below the threshold u, the sample's own share stands in for the GPD.
 
     The defaults were learnt from share prices, and assume a tail like theirs. They overstate the
-    rare losses of a thin tail and understate those of a very heavy one. A `ModelWarning` says so
-    if the sample shows it, but a short sample cannot. Nothing is random, so there is no seed.
+    rare losses of a thin tail and understate those of a very heavy one. A `ModelWarning` marks the
+    plainest cases, but seldom a heavy tail. For other data, use ``shape_sd=0.3``. Nothing is
+    random, so there is no seed.
 
     Parameters
     ----------
