@@ -42,7 +42,8 @@ def test_a_market_has_the_same_returns_in_a_panel_as_alone(calendar):
 
 def test_arrays_and_lists_give_arrays():
     for given in ([100, 110, 99], np.array([100, np.nan, 110, 99])):
-        assert type(returns := evt.log_returns(given)) is np.ndarray
+        returns = evt.log_returns(given)
+        assert type(returns) is np.ndarray
         np.testing.assert_allclose(returns, np.log([1.1, 0.9]))
     panel = evt.log_returns(np.array([[1, 10], [2, np.nan], [8, 5]]))
     np.testing.assert_allclose(panel, np.log([[2, np.nan], [4, 0.5]]))
