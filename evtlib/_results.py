@@ -169,7 +169,7 @@ class Estimate(Result):
 
 def runs_off(estimate: Estimate) -> bool:
     """Say whether a share's upper end is past 100%, where its digits tell a reader nothing."""
-    return estimate.high is not None and estimate.value < 1 < estimate.high < math.inf
+    return estimate.high is not None and (estimate.low or 0) < 1 < estimate.high < math.inf
 
 
 def labelled(estimate: Estimate, name: str, *, percent: bool = False) -> Estimate:
