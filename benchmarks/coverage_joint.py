@@ -26,7 +26,8 @@ from .interval_coverage import record
 
 TRUTH_SAMPLES = 4000
 BATCH = 250
-POOLED_SHARE = 0.4  # of the samples, in every design
+FIRST_SEED = {"separate": 0, "pooled": 100}
+POOLED_SHARE = 0.25  # of the samples, in every design
 
 Margins = Literal["separate", "pooled"]
 Shape = tuple[int, int, int]  # samples, days, assets
@@ -147,7 +148,8 @@ def run(samples: int = 1000, margins: Margins = "separate") -> pd.DataFrame:
     rows = []
     for number, design in enumerate(DESIGNS):
         print(f"Joint design {number + 1} of {len(DESIGNS)}", file=sys.stderr, flush=True)
-        rows += measure(design, samples, margins, np.random.default_rng(number))
+        rng = np.random.default_rng(FIRST_SEED[margins] + number)
+        rows += measure(design, samples, margins, rng)
     return pd.DataFrame(rows)
 
 

@@ -68,7 +68,8 @@ class Sampler:
             # The correction is 1 - 1 / (2 (1 - M1**2 / M2)), which cannot pass a half.
             correction = np.minimum(model.margins.xi - m1 + by_correction, 0.5)
             hill = np.maximum(m1 + by_m1, m1 / 100)
-            margins = margins_from_parts(u * np.exp(by_u), hill, correction)
+            # A drawn shape may be negative. A floor at zero would hold the lower end too high.
+            margins = margins_from_parts(u * np.exp(by_u), hill, hill + correction)
             values.append(measure(_Redrawn(model, margins, np.exp(by_count[..., 0]))))
         return np.vstack(values)[:, 0], "block jackknife" if self.dependent else "iid bootstrap"
 

@@ -83,7 +83,9 @@ def moment_margins(top: Array) -> Margins:
 
 def pooled_margins(top: Array) -> Margins:
     """Apply the moment estimator with each asset's moments informed by the others'."""
-    return margins_from_parts(*pooled_parts(top))
+    u, m1, correction = pooled_parts(top)
+    # A negative shape would call some loss impossible, which no sample of prices can show.
+    return margins_from_parts(u, m1, np.maximum(m1 + correction, ALMOST_ZERO))
 
 
 def pooled_parts(top: Array) -> tuple[Array, Array, Array]:
@@ -102,9 +104,8 @@ def pooled_parts(top: Array) -> tuple[Array, Array, Array]:
     return u, m1, np.broadcast_to(1 - 0.5 / (1 - ratio), m1.shape)
 
 
-def margins_from_parts(u: Array, m1: Array, correction: Array) -> Margins:
-    # A negative shape would call some loss impossible, which no sample of prices can show.
-    xi = np.maximum(m1 + correction, ALMOST_ZERO)
+def margins_from_parts(u: Array, m1: Array, xi: Array) -> Margins:
+    """Complete pooled margins with a scale that exists for any sample."""
     return Margins(xi, u * m1 * (1 - xi + m1), u, np.zeros(xi.shape, dtype=bool))
 
 

@@ -67,7 +67,7 @@ def test_pooled_interval_against_a_plain_calculation(stormy, interval, p):
         cov = 4 * np.cov(kept, rowvar=False)
     cov[2, 2] += 0.15**2
     log_u, m1, correction = rng.multivariate_normal(parts(stormy, k), cov, 20_000).T
-    xi = np.maximum(m1 + np.minimum(correction, 0.5), 1e-9)
+    xi = m1 + np.minimum(correction, 0.5)
     var = np.exp(log_u) * (1 + m1 * (1 - xi + m1) * ((k / n / p) ** xi - 1) / xi)
 
     fits = [twins(stormy, k, margins="pooled", rng=seed) for seed in range(6)]
