@@ -37,6 +37,7 @@ def test_any_numpy_integer_is_a_count(dow, name, kind):
     assert COUNTED[name](dow, kind(127)) == COUNTED[name](dow, 127)
 
 
+@pytest.mark.filterwarnings("ignore:The extremes cluster:evtlib.ModelWarning")
 @pytest.mark.parametrize("name", MEASURES)
 def test_a_pickled_fit_gives_the_same_interval(dow, name):
     make, measure, at = MEASURES[name]

@@ -170,7 +170,8 @@ def _read_rda(file: str, **constructors: Any) -> Any:
         )
     import rdata
 
-    return rdata.read_rda(path, constructor_dict=constructors)[path.stem]
+    by_class: dict[str | bytes, Any] = {name: make for name, make in constructors.items()}
+    return rdata.read_rda(path, constructor_dict=by_class)[path.stem]
 
 
 def _as_stored(values: Any, _: Mapping[str, Any]) -> Any:

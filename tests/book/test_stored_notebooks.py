@@ -67,8 +67,8 @@ def test_a_chapter_has_its_parts(path):
 def test_a_chapter_is_open_to_work_in(path):
     cells = [cell for cell in notebooks.read(path).cells if cell.cell_type == "code"]
     opened = [cell for cell in cells if "jupyter" not in cell.metadata]
-    assert [cell for cell in opened if "parameters" in notebooks.tags(cell)] == opened[:1]
-    assert [cell.source for cell in opened[1:] if not cell.outputs] == []
+    parameters = [cell for cell in cells if "parameters" in notebooks.tags(cell)]
+    assert [cell for cell in opened if not cell.outputs] == parameters
     lines = [line for cell in opened for line in cell.source.splitlines()]
     assert [line for line in lines if len(line) > 76] == []
     assert 4 * len(lines) >= sum(len(cell.source.splitlines()) for cell in cells)

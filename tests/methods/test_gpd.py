@@ -7,6 +7,8 @@ from scipy import optimize, stats
 
 import evtlib as evt
 
+# These tests are of the default interval itself.
+pytestmark = pytest.mark.filterwarnings("ignore:The extremes cluster:evtlib.ModelWarning")
 # Fits by the R package evd; the file says how they were made.
 EVD = json.loads(Path(__file__).with_name("evd.json").read_text())["gpd"]
 CUT = stats.chi2.ppf(0.95, 1) / 2

@@ -143,6 +143,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:(p|loss) = :evtlib.EvtWarning")
 @pytest.mark.parametrize("name", AWKWARD)
 @pytest.mark.parametrize("k", [2, None])
 def test_awkward_samples_give_ordered_intervals(name, k):
