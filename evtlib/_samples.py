@@ -1,7 +1,7 @@
 """The checks that every estimator makes on its sample and its arguments."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 from typing import Literal, TypeAlias, TypeVar
 
@@ -88,6 +88,18 @@ def in_time_order(values: Dated) -> Dated:
     elif dates.inferred_type not in ("datetime64", "datetime", "date", "period"):
         return values
     return values.iloc[np.argsort(dates, kind="stable")]
+
+
+def side_by_side(parts: Sequence[pd.Series | pd.DataFrame]) -> pd.DataFrame:
+    """Join columns on all their dates, in order, and in the first one's unit of time."""
+    first = parts[0].index
+    if isinstance(first, pd.DatetimeIndex) and not all(first.equals(part.index) for part in parts):
+        # pandas 2 garbles the union of dates that have a frequency and are not in nanoseconds.
+        parts = [
+            part.set_axis(pd.DatetimeIndex(part.index, freq=None).as_unit(first.unit))
+            for part in parts
+        ]
+    return pd.concat(parts, axis=1, sort=True)
 
 
 def in_fractions(values: ArrayLike) -> bool:

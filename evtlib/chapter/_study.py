@@ -9,6 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from .._errors import DataWarning
+from .._samples import side_by_side
 from .._words import listed
 from ..prices.datasets import BUNDLED, INDICES, load_longest, load_prices
 from ..prices.portfolio import PORTFOLIO, with_portfolio
@@ -204,8 +205,8 @@ def open_study(
             label, region = INDICES[name]
             key = f"{label} (bundled)" if label in labels else label
             labels[key] = (key, region)
-            prices = _beside(prices, companions[name].rename(key))
-            returns = _beside(returns, log_returns(prices[key])).loc[window[0] : window[-1]]
+            prices = side_by_side([prices, companions[name].rename(key)])
+            returns = side_by_side([returns, log_returns(prices[key])]).loc[window[0] : window[-1]]
         returns = returns.dropna(how="all")
 
     names = {name: labels[name][0] for name in returns}
@@ -248,12 +249,6 @@ def _companions(own: pd.Series, window: pd.DatetimeIndex) -> pd.DataFrame:
         if overlap >= max(100, min(1000, len(window) / 4)) and not _same_series(own, prices):
             found[name] = prices
     return pd.DataFrame(found)
-
-
-def _beside(frame: pd.DataFrame, series: pd.Series) -> pd.DataFrame:
-    """Add a column, on the dates of either. In pandas 2 an outer join changes the dates' unit."""
-    dates = frame.index.append(series.index).unique().sort_values()
-    return pd.concat([frame.reindex(dates), series.reindex(dates)], axis=1)
 
 
 def _same_series(first: pd.Series, second: pd.Series) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._errors import InputError
 from .._paths import DATA_DIR
-from .._samples import check_choice
+from .._samples import check_choice, side_by_side
 from . import world
 
 Source = Literal["bundled", "world", "world2023"]
@@ -58,17 +58,17 @@ def load_prices(*names: str, source: Source = "bundled") -> pd.DataFrame:
                 "For a list of names, use load_prices(*names)."
             )
     if source == "bundled":
-        return _side_by_side([_bundled(name) for name in names or BUNDLED])
+        return _panel([_bundled(name) for name in names or BUNDLED])
     if source == "world":
-        return _side_by_side([world.read_world(name) for name in _chosen(names, world.WORLD_FILES)])
+        return _panel([world.read_world(name) for name in _chosen(names, world.WORLD_FILES)])
     markets = _chosen(names, world.QUARKS_FILES, "A market that runs to 2023")
-    return _side_by_side([world.read_world2023(name) for name in markets])
+    return _panel([world.read_world2023(name) for name in markets])
 
 
 def load_longest(*names: str) -> pd.DataFrame:
     """Load indices of the world panel, each to 2023 if it runs that far and has been fetched."""
     longer = world.QUARKS_FILES if world.world_is_present("world2023") else {}
-    return _side_by_side(
+    return _panel(
         [
             world.read_world2023(name) if name in longer else world.read_world(name)
             for name in _chosen(names, world.WORLD_FILES)
@@ -84,8 +84,8 @@ def _chosen(
     return names or [name for name in INDICES if name in files]
 
 
-def _side_by_side(parts: Sequence[pd.Series | pd.DataFrame]) -> pd.DataFrame:
-    prices = pd.concat(parts, axis=1, sort=True).rename_axis("date")
+def _panel(parts: Sequence[pd.Series | pd.DataFrame]) -> pd.DataFrame:
+    prices = side_by_side(parts).rename_axis("date")
     return prices.loc[:, ~prices.columns.duplicated()].copy()
 
 

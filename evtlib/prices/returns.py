@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._errors import InputError, InsufficientDataError
-from .._samples import check_choice
+from .._samples import check_choice, side_by_side
 
 Prices = TypeVar("Prices", pd.Series, pd.DataFrame, np.ndarray)
 Calendar = Literal["trading", "weekdays"]
@@ -53,7 +53,7 @@ def log_returns(prices: Prices, *, calendar: Calendar = "trading") -> Prices:
     if prices.shape[1] == 0:
         raise InputError("prices has no columns. Give a column of prices for each asset.")
     columns = [_series_returns(column, calendar) for _, column in prices.items()]
-    return pd.concat(columns, axis=1, sort=True).set_axis(prices.columns, axis=1)
+    return side_by_side(columns).set_axis(prices.columns, axis=1)
 
 
 def observations_per_year(returns: pd.Series | pd.DataFrame) -> float:

@@ -74,3 +74,11 @@ def test_refusals(series, options, message):
 def test_observations_per_year(frequency, expected):
     returns = pd.Series(0.0, pd.date_range("2000", "2020", freq=frequency))
     assert round(evt.observations_per_year(returns)) == expected
+
+
+def test_regular_dates_of_different_spans_are_joined_whole():
+    dates = pd.date_range("2020-01-01", periods=6, freq="D", unit="us")
+    prices = pd.DataFrame({"a": [1, 2, 4, 8, None, None], "b": [None, None, 1, 3, 9, 27]}, dates)
+    returns = evt.log_returns(prices.astype(float))
+    assert list(returns.index) == list(dates[1:])
+    assert returns.sum().tolist() == pytest.approx(np.log([8, 27]))
