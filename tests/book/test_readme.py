@@ -11,8 +11,8 @@ def test_the_headline_figures_are_the_ledgers():
     same = ledger.query("basis == 'same series'")["verdict"].value_counts()
     level = ledger.query("series == 'Dow' and panel == 'lower' and quantity == '20-month level'")
     scores = evt.score_forecasts(world=False).set_index(["market", "tail", "forecast"])
-    dow = scores.loc["Dow Jones", "lower", "20-month level"]
-    ftse = scores.loc["FTSE 100", "lower", "VaR(1%), k = 30"]
+    dow = scores.loc["Dow Jones", "lower", "20-month level"].squeeze()
+    ftse = scores.loc["FTSE 100", "lower", "VaR(1%), k = 30"].squeeze()
     for phrase in (
         f"print {len(ledger):,} numbers, and we have the same series for {same.sum()}",
         f"{same['reproduced']} are reproduced, {same['close']} are close and {same['differs']} ",
