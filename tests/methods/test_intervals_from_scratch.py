@@ -124,14 +124,14 @@ def test_the_gpds_block_interval_is_the_profile_widened_by_the_sandwich(dow, nam
         if name == "value_at_risk":
             sigma = (first - u) / stats.genpareto.isf(0.01 / rate, xi)
         if name == "loss_probability":
-            sigma = (4 - u) / stats.genpareto.isf(np.exp(first) / rate, xi)
+            sigma = (7 - u) / stats.genpareto.isf(np.exp(first) / rate, xi)
         sizes = [stats.genpareto.logpdf(x, xi, scale=sigma).sum() for x in excesses]
         return sizes + stats.poisson.logpmf([len(x) for x in excesses], 834 * rate)
 
     if name == "value_at_risk":
         found = fit.value_at_risk(0.01, interval="blocks")
     elif name == "loss_probability":
-        chance = fit.loss_probability(4, interval="blocks")
+        chance = fit.loss_probability(7, interval="blocks")
         found = evt.Estimate(*np.log([chance.value, chance.low, chance.high]))
     else:
         found = fit.interval(name, interval="blocks")
