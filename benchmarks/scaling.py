@@ -44,7 +44,9 @@ def tasks(returns: pd.DataFrame, folder: Path) -> dict[str, Callable[[], object]
 
     def gev() -> object:
         maxima = evt.block_maxima(returns, "month")
-        return [evt.fit_gev(series).return_level(20, interval="profile") for _, series in maxima.items()]
+        return [
+            evt.fit_gev(series).return_level(20, interval="profile") for _, series in maxima.items()
+        ]
 
     def joint() -> object:
         # Only the cost matters here, not the test of the model's assumptions.

@@ -2,6 +2,7 @@ import re
 
 import evtlib as evt
 from evtlib._paths import ROOT
+from evtlib.chapter import recorded
 
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 
@@ -28,3 +29,12 @@ def test_links_lead_to_files():
     targets = re.findall(r"\]\(([^)]+)\)", README)
     assert len(targets) > 10
     assert [target for target in targets if not (ROOT / target).is_file()] == []
+
+
+def test_the_race_is_the_recorded_one():
+    race = recorded("predictive_race").query("Group == 'All held out' and Returns == 'Daily'")
+    rows = race.query("Years == 5 and p == 0.001").set_index("Method")
+    ours, hill, gpd = rows.loc[["Predictive", "Hill", "GPD"], "Seen/expected"]
+    assert f"on {rows.at['Predictive', 'Series']} series" in README
+    assert f"{ours:.1f} times as often as promised, against {hill:.1f} for Hill's" in README
+    assert f"and {gpd:.1f} for the GPD's" in README
