@@ -4,7 +4,6 @@ Importing the libraries takes longer than most pages do. So on Linux one process
 each kernel is a fresh copy of it. Windows cannot fork, and macOS cannot do so safely.
 """
 
-import functools
 import gc
 import multiprocessing
 import os
@@ -18,18 +17,17 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.provisioning import LocalProvisioner
 
 CAN_FORK = sys.platform == "linux"
-_PRELOADED = [
+_WARM = threading.Event()
+_FOR_EVERY_PAGE = [
     __name__,
-    "arch",
     "evtlib.chapter",
     "evtlib.plots",
     "ipykernel.debugger",
     "ipykernel.kernelapp",
     "matplotlib.backends.backend_agg",
-    "rdata",
-    "seaborn",
-    "statsmodels.stats.diagnostic",
 ]
+# Worth importing beforehand only if several pages will run.
+_FOR_SOME_PAGES = ["arch", "rdata", "seaborn", "statsmodels.stats.diagnostic"]
 
 
 def environment() -> dict[str, str]:
@@ -46,17 +44,17 @@ def environment() -> dict[str, str]:
     }
 
 
-@functools.cache
-def warm_up() -> None:
+def warm_up(pages: int) -> None:
     """Begin the imports in the background. Call this before starting threads."""
-    if not CAN_FORK:
+    if not CAN_FORK or _WARM.is_set():
         return
     from multiprocessing import forkserver
 
+    _WARM.set()
     ours = dict(os.environ)
     os.environ.update(environment())
     try:
-        forkserver.set_forkserver_preload(_PRELOADED)
+        forkserver.set_forkserver_preload(_FOR_EVERY_PAGE + _FOR_SOME_PAGES * (pages > 2))
         forkserver.ensure_running()
     finally:
         os.environ.clear()
@@ -75,7 +73,7 @@ def configure(manager: KernelManager, private: str) -> None:
 def forking(manager: KernelManager) -> KernelManager:
     """Make a manager fork its kernel, on a system that can."""
     if CAN_FORK:
-        warm_up()
+        warm_up(1)
         manager.provisioner = _Forking(kernel_spec=manager.kernel_spec, parent=manager)
     return manager
 
