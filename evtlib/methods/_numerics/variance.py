@@ -214,6 +214,6 @@ def filter_variances(
 def recurse(factors: float | np.ndarray, inputs: np.ndarray) -> np.ndarray:
     """Return y, with y[0] = inputs[0] and y[t + 1] = factors[t] y[t] + inputs[t + 1]."""
     # This is a triangular system with two diagonals, which BLAS solves far faster than a loop.
-    band = np.ones((2, len(inputs)), order="F")
+    band = np.zeros((2, len(inputs)), order="F")  # diag=True stands for a diagonal of ones
     band[1, :-1] = -factors
     return scipy.linalg.blas.dtbsv(1, band, inputs, lower=True, diag=True)

@@ -1,9 +1,9 @@
 """Intervals for Hill's fit by the delta method, from three measures of its sampling error."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -29,9 +29,27 @@ class Spread:
     """One method's account of the sampling error."""
 
     covariance: np.ndarray  # of log u and xi
-    # The variance of the share of values beyond each quantile of _GRID, over the binomial variance.
-    inflation: np.ndarray
+    ordered: np.ndarray  # the data, largest first
+    samples: Callable[[], Iterable[np.ndarray]] | None = None  # None is for independent days
     blocks: float = math.inf  # how many measured it; infinite for a formula or a simulation
+
+    @cached_property
+    def inflation(self) -> np.ndarray:
+        """The variance of the share beyond each quantile of `_GRID`, over the binomial's.
+
+        It takes a sort of every sample, and only questions short of the threshold need it.
+        """
+        if self.samples is None:
+            return np.ones_like(_GRID)
+        levels = [empirical_quantile(self.ordered, p) for p in _GRID]
+        shares, lengths = [], []
+        for sample in self.samples():
+            shares.append(1 - np.searchsorted(np.sort(sample), levels, "right") / len(sample))
+            lengths.append(len(sample))
+        mean = np.mean(shares, axis=0)
+        binomial = mean * (1 - mean) / np.mean(lengths)
+        variance = np.var(shares, axis=0, ddof=1)
+        return np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)
 
 
 @dataclass(frozen=True)
@@ -112,21 +130,20 @@ class Uncertainty:
 
     @cached_property
     def _independent(self) -> Spread:
-        return Spread(np.eye(2) * self.xi**2 / self.k, np.ones_like(_GRID))
+        return Spread(np.eye(2) * self.xi**2 / self.k, self.ordered)
 
     @cached_property
     def _blocks(self) -> Spread:
         """Add up each day's influence on the estimates within long blocks, and compare blocks."""
-        n, threshold = len(self.values), self.ordered[self.k]
+        threshold = self.ordered[self.k]
         beyond = self.values > threshold
         log_excess = np.log(np.maximum(self.values, threshold) / threshold)
         influence = np.array([self.xi * beyond, log_excess - self.xi * beyond]) / self.k
         influence -= influence.mean(axis=1, keepdims=True)
         sums = [block.sum(axis=1) for block in np.array_split(influence, INTERVAL_BLOCKS, axis=1)]
-        blocks = np.array_split(self.values, INTERVAL_BLOCKS)
-        shares = [self._shares_beyond(np.sort(block)) for block in blocks]
         covariance = INTERVAL_BLOCKS * np.cov(np.transpose(sums))
-        return Spread(covariance, _inflation(shares, n / INTERVAL_BLOCKS), INTERVAL_BLOCKS)
+        blocks = partial(np.array_split, self.values, INTERVAL_BLOCKS)
+        return Spread(covariance, self.ordered, blocks, INTERVAL_BLOCKS)
 
     @cached_property
     def _garch(self) -> Spread | str:
@@ -135,23 +152,15 @@ class Uncertainty:
             coefficients = fit_variance(self.values)
         except InsufficientDataError as error:
             return str(error)
-        rng = np.random.default_rng(self.seed)
-        estimates, shares = [], []
-        for sample in garch_samples(self.values, coefficients, _SIMULATIONS, rng):
-            sample.sort()
-            if sample[-self.k - 1] <= 0:
+        samples = partial(garch_samples, self.values, coefficients, _SIMULATIONS, self.seed)
+        estimates = []
+        for sample in samples():
+            top = np.partition(sample, -self.k - 1)[-self.k - 1 :]  # the threshold comes first
+            if top[0] <= 0:
                 return "At this k the threshold of a simulated sample was not positive."
-            logs = np.log(sample[-self.k - 1 :])
-            estimates.append((logs[0], logs[1:].mean() - logs[0]))
-            shares.append(self._shares_beyond(sample))
-        return Spread(np.cov(np.transpose(estimates)), _inflation(shares, len(self.values)))
-
-    @cached_property
-    def _levels(self) -> np.ndarray:
-        return np.array([empirical_quantile(self.ordered, p) for p in _GRID])
-
-    def _shares_beyond(self, ascending: np.ndarray) -> np.ndarray:
-        return 1 - np.searchsorted(ascending, self._levels, side="right") / len(ascending)
+            logs = np.log(top)
+            estimates.append((logs[0], logs[1:].sum() / self.k - logs[0]))
+        return Spread(np.cov(np.transpose(estimates)), self.ordered, samples)
 
 
 def around(value: float, margin: float) -> Ends:
@@ -161,11 +170,3 @@ def around(value: float, margin: float) -> Ends:
 
 def exp_or_inf(power: float) -> float:
     return math.exp(power) if power < 709 else math.inf
-
-
-def _inflation(shares: list[np.ndarray], length: float) -> np.ndarray:
-    """Compare the variance of shares across samples of this length with the binomial's."""
-    mean = np.mean(shares, axis=0)
-    binomial = mean * (1 - mean) / length
-    variance = np.var(shares, axis=0, ddof=1)
-    return np.divide(variance, binomial, out=np.ones_like(binomial), where=binomial > 0)

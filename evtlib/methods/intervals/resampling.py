@@ -67,7 +67,7 @@ def cluster_gaps(
 
 
 def garch_samples(
-    values: np.ndarray, coefficients: Coefficients, count: int, rng: np.random.Generator
+    values: np.ndarray, coefficients: Coefficients, count: int, rng: Seed
 ) -> Iterator[np.ndarray]:
     """Yield samples like ``values``, driven by the model's residuals drawn at random."""
     omega, a, b = coefficients
@@ -75,14 +75,15 @@ def garch_samples(
     residuals = values / np.sqrt(filter_variances((values / scale) ** 2, coefficients))
     residuals /= np.sqrt(np.mean(residuals**2))
 
-    n = len(values)
+    n, generator = len(values), np.random.default_rng(rng)
     inputs = np.full(n + 1, omega)
     inputs[0] = 1.0
+    shocks, growth = scale * residuals, a * residuals**2 + b
     for _ in range(count):
-        shocks = residuals[rng.integers(n, size=n)]
-        variances = recurse(a * shocks**2 + b, inputs)
+        days = generator.integers(n, size=n)
+        variances = recurse(growth[days], inputs)
         inputs[0] = variances[-1]  # Each sample carries on from the last, so none needs a run-in.
-        yield scale * shocks * np.sqrt(variances[:-1])
+        yield shocks[days] * np.sqrt(variances[:-1])
 
 
 def percentile_ends(draws: Array | list[float], confidence: float) -> Array:
