@@ -41,6 +41,7 @@ sphinx:
       - sphinx_copybutton
       - sphinx_external_toc
     language: en
+    numfig: false  # The extension above numbers the figures.
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]

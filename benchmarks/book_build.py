@@ -1,17 +1,24 @@
-"""Time a first build and two rebuilds, beside the release's build.
+"""Time a first build, and a rebuild after an edit to each chapter, beside the release's build.
 
 python -m benchmarks.book_build [--record]
 """
 
-import re
 from pathlib import Path
 
 import nbformat
+import numpy as np
 
 from .timing import wants_record
 from .trees import copies, cost, show_costs
 
 BUILD = "evtlib build"
+ROUNDS = 3  # A machine's speed drifts, so each figure is the median of several.
+MEASURES = {
+    "First build": "s",
+    "Rebuild, median chapter": "s",
+    "Rebuild, slowest chapter": "s",
+    "Peak memory": "MB",
+}
 
 
 def rebuild_seconds(tree: Path, chapter: str) -> float:
@@ -26,19 +33,27 @@ def rebuild_seconds(tree: Path, chapter: str) -> float:
     return rebuild.seconds
 
 
+def one_round() -> list[tuple[float, float]]:
+    """Return the release's cost and today's, for each of `MEASURES`."""
+    with copies() as (release, today):
+        old, new = cost(release, BUILD), cost(today, BUILD)
+        chapters = sorted(path.stem for path in today.glob("book/[0-9]*.ipynb"))
+        rebuilds = [rebuild_seconds(today, chapter) for chapter in chapters]
+    return [
+        (old.seconds, new.seconds),
+        (np.nan, np.median(rebuilds)),
+        (np.nan, max(rebuilds)),
+        (old.megabytes, new.megabytes),
+    ]
+
+
 def main() -> None:
     record = wants_record(__doc__)
-    with copies() as (release, today):
-        new, old = cost(today, BUILD), cost(release, BUILD)
-        print(new.printed)
-        times = {name: int(s) for name, s in re.findall(r"(\d\d-\S+) \((\d+) s\)", new.printed)}
-        chapters = sorted(times, key=times.get)
-        edited = {"median": chapters[len(chapters) // 2], "slowest": chapters[-1]}
-        rows = [("First build", "s", old.seconds, new.seconds, old.seconds / 1.4)]
-        for kind, name in edited.items():
-            measure = f"Rebuild, {kind} chapter ({int(name[:2])}) edited"
-            rows.append((measure, "s", None, rebuild_seconds(today, name), new.seconds / 4))
-        rows.append(("Peak memory", "MB", old.megabytes, new.megabytes, 1000))
+    rounds = np.array([one_round() for _ in range(ROUNDS)])
+    print("Today's figures, a row a round:", rounds[:, :, 1].round(1), sep="\n")
+    old, new = np.median(rounds, axis=0).T
+    targets = [old[0] / 1.4, new[0] / 4, new[0] / 4, 1000]
+    rows = zip(MEASURES, MEASURES.values(), old, new, targets, strict=True)
     show_costs([("make book", *row) for row in rows], record)
 
 

@@ -44,7 +44,7 @@ def environment() -> dict[str, str]:
     }
 
 
-def warm_up(pages: int) -> None:
+def warm_up(*, for_many_pages: bool) -> None:
     """Begin the imports in the background. Call this before starting threads."""
     if not CAN_FORK or _WARM.is_set():
         return
@@ -54,7 +54,7 @@ def warm_up(pages: int) -> None:
     ours = dict(os.environ)
     os.environ.update(environment())
     try:
-        forkserver.set_forkserver_preload(_FOR_EVERY_PAGE + _FOR_SOME_PAGES * (pages > 2))
+        forkserver.set_forkserver_preload(_FOR_EVERY_PAGE + _FOR_SOME_PAGES * for_many_pages)
         forkserver.ensure_running()
     finally:
         os.environ.clear()
@@ -73,7 +73,7 @@ def configure(manager: KernelManager, private: str) -> None:
 def forking(manager: KernelManager) -> KernelManager:
     """Make a manager fork its kernel, on a system that can."""
     if CAN_FORK:
-        warm_up(1)
+        warm_up(for_many_pages=True)
         manager.provisioner = _Forking(kernel_spec=manager.kernel_spec, parent=manager)
     return manager
 

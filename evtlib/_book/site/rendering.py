@@ -20,8 +20,11 @@ from ..._paths import BOOK_DIR, DATA_DIR
 from . import kernels, notebooks
 from .cache import Cache
 
-# With the usual threshold, Sphinx spends a fifth of its time collecting garbage.
-_JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); import jupyter_book.cli.main as m; m.main()"
+# Left alone, Sphinx spends a fifth of its time collecting garbage, and more as it exits.
+_JUPYTER_BOOK = (
+    "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze); "
+    "import jupyter_book.cli.main as m; m.main()"
+)
 _OPTIONS = ["--warningiserror", "--keep-going", "--quiet"]
 # What other pages may show or link to: headings, labels, and the entries of the API.
 _LANDMARK = re.compile(r"^(?:#+ .*|\(.*\)=|\.\. .*)$", re.MULTILINE)

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
+from jinja2 import FileSystemBytecodeCache
 from sphinx.util.parallel import parallel_available
 
 
@@ -28,10 +30,18 @@ def setup(app: Any) -> None:
         run.with_suffix(".ipynb").write_bytes(run.read_bytes())
         run.unlink()
 
+    app.connect("builder-inited", _get_ready_to_write)
     app.connect("env-before-read-docs", read_pending_last)
     app.connect("source-read", wait_for, priority=0)
     app.connect("env-updated", _write_on_both_cores)
     app.connect("build-finished", _drop_old_figures)
+
+
+def _get_ready_to_write(app: Any) -> None:
+    """Pay the costs of a first page while the notebooks run, and not in each writer afterwards."""
+    app.builder.templates.environment.bytecode_cache = FileSystemBytecodeCache(str(app.doctreedir))
+    app.builder.highlighter.highlight_block("1", "ipython3")
+    BeautifulSoup("", "html.parser").select("li.current > a[href]")
 
 
 def _write_on_both_cores(app: Any, _env: Any) -> None:
