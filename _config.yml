@@ -50,7 +50,9 @@ sphinx:
     nb_code_prompt_hide: Hide code
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    # As plain lists, in which several names can share one description.
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     html_theme_options:
       # Without this, the menu button is dead on phones and the search box shows twice.
       navbar_persistent: []

@@ -59,7 +59,7 @@ from .prices.reader import read_prices
 from .prices.returns import log_returns, observations_per_year
 from .prices.world import fetch_world
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "ConvergenceError",

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from html import escape
@@ -42,7 +43,7 @@ class Result:
 
 def _small_table(cells: Mapping[str, str], note: str = "") -> str:
     head = "".join(f"<th>{escape(name)}</th>" for name in cells)
-    body = "".join(f"<td>{escape(text)}</td>" for text in cells.values())
+    body = "".join(f"<td>{escape(with_minus_signs(text))}</td>" for text in cells.values())
     return (
         '<div class="evt-table evt-result mathjax_ignore tex2jax_ignore"><table>'
         f"<thead><tr>{head}</tr></thead><tbody><tr>{body}</tr></tbody></table>"
@@ -66,6 +67,11 @@ def _shown(value: Any, percent: bool = False) -> str:
         decimals = 2 - math.floor(math.log10(abs(number))) if number else 0
         text = f"{number:,.{max(decimals, 0)}f}"
     return text + "%" * (percent and math.isfinite(number))
+
+
+def with_minus_signs(text: str) -> str:
+    """Set a true minus before a decimal or a lone number. The hyphens in names stay."""
+    return re.sub(r"(?<![^\s(\[])-(?=∞|\d[\d,]*\.\d+(?!\w)|\d[\d,]*%?$)", "−", text)
 
 
 def format_number(value: float, spec: str) -> str:

@@ -12,6 +12,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from .._errors import InputError
+from .._results import with_minus_signs
 from ._words import cell_text
 
 Formats: TypeAlias = str | Mapping[Any, str] | None
@@ -23,7 +24,7 @@ _SHARPNESS = 1.6
 def say(*sentences: str) -> None:
     """Show a paragraph of plain text, made of the sentences that are not empty."""
     if text := " ".join(filter(None, sentences)):
-        show_html("evt-finding", f"<p>{escape(text)}</p>")
+        show_html("evt-finding", f"<p>{escape(with_minus_signs(text))}</p>")
 
 
 def note(text: str, *, details: Iterable[str] = ()) -> None:
@@ -99,15 +100,18 @@ def figure(caption: str) -> None:
 
 def _align_words(html: str, frame: pd.DataFrame) -> str:
     """Mark the columns that hold words, which read better from the left."""
-    wordy = [
-        all(isinstance(value, str) and not re.match(r"[-−<\d]", value) for value in column.dropna())
-        for _, column in frame.items()
-    ]
+    wordy = [_holds_words(column.dropna()) for _, column in frame.items()]
     openings = cycle('<td class="evt-words">' if words else "<td>" for words in wordy)
     for name in compress(frame.columns, wordy):
         heading = escape(str(name), quote=False)
         html = html.replace(f"<th>{heading}</th>", f'<th class="evt-words">{heading}</th>', 1)
     return re.sub("<td>", lambda _: next(openings), html)
+
+
+def _holds_words(column: pd.Series) -> bool:
+    if not all(isinstance(value, str) for value in column):
+        return False
+    return sum(bool(re.match(r"[-−<\d]", value)) for value in column) <= len(column) / 4
 
 
 def format_for(label: Hashable, formats: Formats) -> str | None:

@@ -61,9 +61,8 @@ class Study:
 
     @property
     def subject(self) -> str:
-        """The main market as a sentence names it: "the DAX", "MSFT" or "the portfolio"."""
-        takes_article = self.name == PORTFOLIO or self.name in dict(INDICES.values())
-        return f"the {self.name}" if takes_article else self.name
+        """The main market as a sentence names it, such as "the DAX" or "MSFT"."""
+        return _in_sentence(self.name)
 
     @property
     def per_year(self) -> float:
@@ -72,7 +71,7 @@ class Study:
 
     @property
     def period(self) -> str:
-        """What one return spans: "day", "week", "month" or "period"."""
+        """What one return spans, which is a "day", "week", "month" or "period"."""
         return period_name(self.per_year)
 
     @property
@@ -111,11 +110,15 @@ class Study:
     def introduce(self) -> None:
         """Say on the page what data this is, and what the reader of the file reported."""
         origin = {"bundled": "the bundled data", "world": "the world panel", "own": "your data"}
-        others = [name for name in self.returns if name != self.name]
+        held = list(self.weights or ()) if self.name == PORTFOLIO else []
+        others = [_in_sentence(name) for name in self.returns if name not in (self.name, *held)]
+        subject = f"a portfolio of {listed(map(_in_sentence, held))}" if held else self.subject
         sentences = [
-            f"This page runs on {origin[self.source]}: {self.subject}, {self.span}, "
-            f"{len(self.main):,} returns" + (f", beside {listed(others)}." if others else ".")
+            f"This page runs on {origin[self.source]}: {subject}, {self.span}, "
+            f"{len(self.main):,} returns."
         ]
+        if others:
+            sentences.append(f"It also uses {listed(others)}.")
         if self._has_companions:
             sentences.append("The other markets are from the bundled data.")
         if self.period != "day":
@@ -127,6 +130,11 @@ class Study:
                 "tail, so check them before you trust the results.",
                 details=self.warnings,
             )
+
+
+def _in_sentence(name: str) -> str:
+    takes_article = name == PORTFOLIO or name in dict(INDICES.values())
+    return f"the {name}" if takes_article else name
 
 
 def open_study(

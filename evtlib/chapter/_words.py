@@ -54,7 +54,10 @@ def cell_text(value: object, spec: str | None) -> str:
         return f"<{NO_BREAK_SPACE}0.001" if number < 0.001 else f"{number:.3f}"
     if spec is not None and spec.endswith("d"):
         spec = spec[:-1] + ".0f"
-    return _typeset(format_number(number, spec or ",.2f"))
+    text = format_number(number, spec or ",.2f")
+    if spec is not None and spec.endswith("g") and "e+" in text and abs(number) < 1e15:
+        text = f"{float(text.replace(',', '')):,.0f}"  # 1,600 reads better than 1.6e+03
+    return _typeset(text)
 
 
 def _typeset(numbers: str) -> str:

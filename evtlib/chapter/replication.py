@@ -81,11 +81,14 @@ def introduce(ledger: pd.DataFrame) -> None:
     checked = ledger[ledger["self_check"] != ""]
     say(
         f"We have no usable series for {listed(lacking, most=9)}." if len(lacking) else "",
-        f"Of the paper's {len(ledger)} numbers, {len(same)} are on series that we have: "
+        f"The paper prints {len(ledger)} numbers, and we have the series for "
+        f"{_count(len(same), len(ledger))} of them: "
         f"{_tally(same)}.",
-        f"Another {len(stand_in)} meet a stand-in: {_tally(stand_in)}." if len(stand_in) else "",
-        f"Of {len(checked)} numbers that the paper's other numbers determine, "
-        f"{sum(checked['self_check'] == 'follows')} follow from them.",
+        f"For another {len(stand_in)} we have only a stand-in: {_tally(stand_in)}."
+        if len(stand_in)
+        else "",
+        f"The paper's other numbers determine {len(checked)}, and "
+        f"{_count(sum(checked['self_check'] == 'follows'), len(checked))} of those follow.",
     )
 
 
@@ -123,6 +126,10 @@ def show_quoted(ledger: pd.DataFrame) -> None:
     lines = [line for line in LINES if line in grid.index.unique(1)]
     table(grid.unstack().reindex(index=names, columns=lines).fillna(""), "Numbers in the text.")
     _explain(part)
+
+
+def _count(part: int, whole: int) -> str:
+    return "all" if part == whole else str(part)
 
 
 def _short(name: str) -> str:

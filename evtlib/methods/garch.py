@@ -62,12 +62,12 @@ class GarchFit(Result):
         if not self.converged:
             return {"n": "Returns", "converged": "Converged"}
         shape = {"nu": "Degrees of freedom ν"} if self.nu < math.inf else {}
-        weights = {"a": "Last surprise α₁", "b": "Last variance β"}
+        weights = {"a": "Weight of surprise α₁", "b": "Weight of variance β"}
         return {"n": "Returns", **weights, "half_life": "Half-life", **shape}
 
     @property
     def persistence(self) -> float:
-        """``a + b``: the share of a shock to the variance that is left a day later."""
+        """The share of a shock to the variance that is left a day later, ``a + b``."""
         self._require_convergence()
         return self.a + self.b
 

@@ -35,6 +35,15 @@ def test_names_stay_text_everywhere(shown):
         assert NAME in html.unescape(page)
 
 
+def test_a_sentence_has_true_minus_signs_and_keeps_its_names(shown):
+    chapter.say("BRK-1.5 and Fund -2x run from -0.17 to [-1,200.5%].")
+    assert "BRK-1.5 and Fund -2x run from −0.17 to [−1,200.5%]." in shown[0]["text/html"]
+
+
+def test_significant_digits_need_no_exponent():
+    assert [cell_text(x, ".3g") for x in (1598.3, 11.27, 0.002393)] == ["1,600", "11.3", "0.00239"]
+
+
 def test_an_explorer_carries_its_values_as_data(shown):
     frame = pd.DataFrame({"k": [2, 1], NAME: [np.inf, 0.25]})
     chapter.explorer(frame, "Move k.", {NAME: ".0%"}, sliders=["k"], curves=[NAME])

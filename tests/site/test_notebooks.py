@@ -46,3 +46,14 @@ def test_every_link_in_a_handout_leads_to_a_file_in_it():
         for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))", text):
             assert posixpath.normpath(posixpath.join(name, "..", target)) in files, name
     assert "def fit_hill(" in files["source/hill.md"]
+
+
+def test_every_exercise_that_asks_for_an_answer_gets_a_check():
+    for name, text in handout(student=True).items():
+        cells = nbformat.reads(text, 4).cells if name.endswith(".ipynb") else []
+        asked = [
+            c
+            for c in cells
+            if c.source.count("**Exercise") and "`answer`" in c.source.partition("**Exercise")[2]
+        ]
+        assert len(asked) == sum("chapter.check(" in cell.source for cell in cells), name

@@ -34,7 +34,9 @@ class _Source(LiteralInclude):
 def _finish_captions(_app: Any, doctree: nodes.document, name: str) -> None:
     """Give each figure its caption as alt text, and number the captions: 3.1, or J.1."""
     page = name.rpartition("/")[2]
-    prefix = str(int(page[:2])) if page[:2].isdigit() else page.rpartition("-")[2][0].upper()
+    prefix = f"{int(page[:2])}." if page[:2].isdigit() else f"{page.rpartition('-')[2][0].upper()}."
+    if page == "speed":  # S is the Summary's.
+        prefix = ""
     counts: Counter[str] = Counter()
     image = None
     for node in list(doctree.findall(lambda node: isinstance(node, nodes.image | nodes.raw))):
@@ -45,7 +47,7 @@ def _finish_captions(_app: Any, doctree: nodes.document, name: str) -> None:
                 image["alt"] = html.unescape(re.sub("<[^>]*>", "", text))
             if page != "index":
                 counts[found[1]] += 1
-                label = f"<b>{found[1].title()} {prefix}.{counts[found[1]]}.</b> "
+                label = f"<b>{found[1].title()} {prefix}{counts[found[1]]}.</b> "
                 node[:] = [nodes.Text(text[: found.end()] + label + text[found.end() :])]
 
 

@@ -128,6 +128,5 @@ def _check_key(cell: NotebookNode) -> str | None:
     from ...chapter._checks import sealed
 
     is_solution = cell.cell_type == "code" and "solution" in tags(cell)
-    return (
-        sealed(cell.source) if is_solution and re.search("^answer = ", cell.source, re.M) else None
-    )
+    assigns_answer = re.search(r"^answer(, \w+)* = ", cell.source, re.MULTILINE)
+    return sealed(cell.source) if is_solution and assigns_answer else None

@@ -78,6 +78,11 @@ def answer(summary: Summary) -> Iterator[Block]:
         f"Loss, 1 {period} in 1,000": rare,
         f"{next_period(summary)}, 1 in 100": coming,
     }
+    if summary.weights:
+        largest = sorted(summary.weights.items(), key=lambda pair: -abs(pair[1]))
+        held = (f"{name} ({_round(abs(w))}{' short' * (w < 0)})" for name, w in largest if w)
+        worth = f"is worth {_value(summary)} and " if summary.value else ""
+        yield f"The portfolio {worth}holds {listed(held)}."
     if cards := [_card(summary, label, m.share) for label, m in headlines.items() if m.share]:
         yield Cards(cards)
 
@@ -113,11 +118,6 @@ def answer(summary: Summary) -> Iterator[Block]:
             f"When the data ends, on {_date(returns.index[-1])}, the risk is {mood}: the "
             f"next {period} has one chance in 100 of losing more than {money(coming.share.value)}."
         )
-    if summary.weights:
-        largest = sorted(summary.weights.items(), key=lambda pair: -abs(pair[1]))
-        held = (f"{name} ({_round(abs(w))}{' short' * (w < 0)})" for name, w in largest if w)
-        worth = f"is worth {_value(summary)} and " if summary.value else ""
-        yield f"The portfolio {worth}holds {listed(held)}."
     if summary.method == "hill":
         yield "The long-run figures on this page come from the papers' methods (--method hill)."
     yield from map(Caution, _doubts(summary))
@@ -134,28 +134,31 @@ def long_run(summary: Summary) -> Iterator[Block]:
         yield (
             f"These figures are for a {period} picked at random in the years ahead. The value at "
             f"risk at 1% is the loss that one {period} in 100 passes, and the expected shortfall "
-            f"is the mean loss in such {period}s. Basel's 2019 standard uses the shortfall at 2.5%."
+            f"is the mean loss in such {period}s. The Basel rules for banks (2019) use the "
+            "shortfall at 2.5%."
             + (summary.method == "predictive")
             * " Each figure allows for its own uncertainty: plan with it, not the top of its range."
         )
         ten_days = any(m.share for m in risks if m.name.startswith("ten_day"))
         yield _table(
             f"Losses to plan for. “Passed” counts the {period}s in the sample that lost more, and "
-            "“Expected” is how many should have."
+            "“Expected” is how many should have: fewer for a shortfall, which lies further out."
             + ten_days
             * " Ten-day losses are counted in spans that do not overlap.",
             rows,
         )
-    waits = _named(summary, "return_level", "waiting_time_by_share")
-    if shown := sorted((m for m in waits if m.share), key=lambda m: float(m.share or 0)):
-        yield Table(
-            "How often large losses come: the mean wait for a round loss, and the loss for a round "
-            "wait (its return level). They come in bunches, not at even steps.",
-            pd.DataFrame([_wait_row(summary, m) for m in shown])
-            .set_index("A loss over")
-            .fillna(""),
+    levels, waits = _named(summary, "return_level"), _named(summary, "waiting_time_by_share")
+    if rows := {
+        f"Once in {_years(m.at['years'])}": _loss_row(summary, m) for m in levels if m.share
+    }:
+        yield _table(
+            "The loss that is passed once in a given time, on average: its return level.", rows
         )
-    yield from _remarks([*risks, *waits])
+    if rows := {f"Over {_round(m.share.value)}": _wait_row(summary, m) for m in waits if m.share}:
+        yield _table(
+            "How often a given loss comes. Such losses come in bunches, not at even steps.", rows
+        )
+    yield from _remarks([*risks, *levels, *waits])
     if summary.find("value_at_risk", p=0.01).share and len(summary.returns) >= 100:
         yield Chart(
             "The fit and the sample's own worst losses, which scatter more where they are few."
@@ -174,8 +177,8 @@ def tomorrow(summary: Summary) -> Iterator[Block]:
         return
     yield (
         f"Risk comes in spells. These figures are for the {period} after "
-        f"{_date(summary.returns.index[-1])} only, and follow the latest volatility (conditional "
-        f"EVT). Use them to size a position for that {period}, and the long run to set a limit."
+        f"{_date(summary.returns.index[-1])} only, and follow the latest volatility. "
+        f"Use them to size a position for that {period}, and the long run to set a limit."
     )
     yield _table(
         f"The next {period}. The counts are this model's record in {len(forecasts):,} {period}s "
@@ -204,8 +207,10 @@ def holdings(summary: Summary) -> Iterator[Block]:
         return
     hedges = parts.index[parts["mean"] < 0]
     yield (
-        f"In its {len(losses)} worst {period}s the portfolio lost {_money(summary, total['mean'])} "
-        f"on average. The largest part, {parts['mean'].iloc[0] / total['mean']:.0%}, came from "
+        f"In its {len(losses)} worst {period}s, {len(losses) / len(summary.returns):.1%} of the "
+        f"sample, the portfolio lost {_money(summary, total['mean'])} on average. The largest "
+        "part, "
+        f"{parts['mean'].iloc[0] / total['mean']:.0%}, came from "
         f"{parts.index[0]}, whose weight is {_round(parts['weight'].iloc[0])}."
         + (f" Gains on {listed(hedges)} offset some of the loss." if len(hedges) else "")
     )
@@ -219,13 +224,13 @@ def holdings(summary: Summary) -> Iterator[Block]:
             "Weight": _round(part["weight"]),
             **_loss_cells(summary, part["mean"], "Mean loss"),
             "Part of the loss": f"{part['mean'] / total['mean']:z.0%}",
-            f"Worst {period}": _percent(part["worst"]),
+            f"{losses.index[0].day} {losses.index[0]:%b %Y}": _percent(part["worst"]),
         }
         for _, part in rows
     ]
     yield Table(
         f"What each holding lost in those {period}s, as a share of the whole portfolio's value. "
-        "A negative loss is a gain.",
+        f"The last column is the portfolio's worst {period}. A negative loss is a gain.",
         pd.DataFrame(cells, index=[name for name, _ in rows]),
     )
 
@@ -248,9 +253,10 @@ def other_methods(summary: Summary) -> Iterator[Block]:
     yield _table("The value at risk by each method, on the same returns.", rows)
     yield (
         "They differ most where losses are rarest, since there each leans on its own assumption. "
-        "Hill's power law tends to overstate, the GPD (generalised Pareto) trusts this sample's "
-        "tail to last, the historical method cannot see past the sample, and the normal has no "
-        "heavy tail. The predictive method is built for the years that follow, so it need not "
+        "Hill's power law tends to make the tail too heavy, yet ignores its own uncertainty. The "
+        "GPD (generalised Pareto) trusts this sample's tail to last, the historical method cannot "
+        "see past the sample, and the normal has no heavy tail. The predictive method is built for "
+        "the years that follow, so it need not "
         "have the best count in this sample."
     )
 
@@ -282,8 +288,9 @@ def basis(summary: Summary) -> Iterator[Block]:
         [
             *summary.notes,
             *ten_days * [_TEN_DAY_RULE],
-            "The ranges and the long-run checks allow for losses that come in bunches. A check "
-            "can expose only a large error, and no fit foresees a change in the market itself.",
+            "The ranges, and the comparisons of “Passed” with “Expected” in the long run, allow "
+            "for losses that come in bunches. A count can expose only a large error, and no fit "
+            "foresees a change in the market itself.",
         ]
     )
     if summary.method == "hill":
@@ -440,10 +447,8 @@ def _loss_row(summary: Summary, measure: Measure) -> dict[str, str]:
 
 def _wait_row(summary: Summary, measure: Measure) -> dict[str, str]:
     assert measure.share and isinstance(measure.outcome, Estimate)
-    row = _loss_cells(summary, measure.share.value, "A loss over")
-    if "years" in measure.at:
-        row |= {"Comes once in": _years(measure.at["years"])} | _range(measure.share, _percent)
-    elif measure.outcome.note == TOO_RARE:
+    row = {"Amount": _amount(measure.share.value * summary.value)} if summary.value else {}
+    if measure.outcome.note == TOO_RARE:
         longest = FURTHEST * len(summary.returns) / summary.per_year
         row |= {"Comes once in": f"over {_years(longest)}", "95% range": "too rare to say"}
     else:
