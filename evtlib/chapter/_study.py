@@ -62,7 +62,11 @@ class Study:
     @property
     def subject(self) -> str:
         """The main market as a sentence names it, such as "the DAX" or "MSFT"."""
-        return _in_sentence(self.name)
+        return self.called(self.name)
+
+    def called(self, name: str) -> str:
+        """Return any market's name as a sentence gives it, with "the" if it takes one."""
+        return f"the {name}" if name == PORTFOLIO or name in dict(INDICES.values()) else name
 
     @property
     def per_year(self) -> float:
@@ -111,8 +115,8 @@ class Study:
         """Say on the page what data this is, and what the reader of the file reported."""
         origin = {"bundled": "the bundled data", "world": "the world panel", "own": "your data"}
         held = list(self.weights or ()) if self.name == PORTFOLIO else []
-        others = [_in_sentence(name) for name in self.returns if name not in (self.name, *held)]
-        subject = f"a portfolio of {listed(map(_in_sentence, held))}" if held else self.subject
+        others = [self.called(name) for name in self.returns if name not in (self.name, *held)]
+        subject = f"a portfolio of {listed(map(self.called, held))}" if held else self.subject
         sentences = [
             f"This page runs on {origin[self.source]}: {subject}, {self.span}, "
             f"{len(self.main):,} returns."
@@ -130,11 +134,6 @@ class Study:
                 "tail, so check them before you trust the results.",
                 details=self.warnings,
             )
-
-
-def _in_sentence(name: str) -> str:
-    takes_article = name == PORTFOLIO or name in dict(INDICES.values())
-    return f"the {name}" if takes_article else name
 
 
 def open_study(

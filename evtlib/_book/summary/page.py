@@ -149,7 +149,9 @@ def long_run(summary: Summary) -> Iterator[Block]:
         )
     levels, waits = _named(summary, "return_level"), _named(summary, "waiting_time_by_share")
     if rows := {
-        f"Once in {_years(m.at['years'])}": _loss_row(summary, m) for m in levels if m.share
+        f"Once in {_years(m.at['years'])}".replace("in 1 year", "a year"): _loss_row(summary, m)
+        for m in levels
+        if m.share
     }:
         yield _table(
             "The loss that is passed once in a given time, on average: its return level.", rows
