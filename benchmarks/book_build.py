@@ -13,12 +13,6 @@ from .trees import copies, cost, show_costs
 
 BUILD = "evtlib build"
 ROUNDS = 3  # A machine's speed drifts, so each figure is the median of several.
-MEASURES = {
-    "First build": "s",
-    "Rebuild, median chapter": "s",
-    "Rebuild, slowest chapter": "s",
-    "Peak memory": "MB",
-}
 
 
 def rebuild_seconds(tree: Path, chapter: str) -> float:
@@ -34,26 +28,28 @@ def rebuild_seconds(tree: Path, chapter: str) -> float:
 
 
 def one_round() -> list[tuple[float, float]]:
-    """Return the release's cost and today's, for each of `MEASURES`."""
+    """Return the release's seconds and today's: a first build, the median rebuild, the slowest."""
     with copies() as (release, today):
         old, new = cost(release, BUILD), cost(today, BUILD)
         chapters = sorted(path.stem for path in today.glob("book/[0-9]*.ipynb"))
         rebuilds = [rebuild_seconds(today, chapter) for chapter in chapters]
-    return [
-        (old.seconds, new.seconds),
-        (np.nan, np.median(rebuilds)),
-        (np.nan, max(rebuilds)),
-        (old.megabytes, new.megabytes),
-    ]
+    print(*(f"{name}: {s:.1f} s" for name, s in zip(chapters, rebuilds, strict=True)), sep="\n")
+    return [(old.seconds, new.seconds), (np.nan, np.median(rebuilds)), (np.nan, max(rebuilds))]
 
 
 def main() -> None:
     record = wants_record(__doc__)
     rounds = np.array([one_round() for _ in range(ROUNDS)])
-    print("Today's figures, a row a round:", rounds[:, :, 1].round(1), sep="\n")
-    old, new = np.median(rounds, axis=0).T
-    targets = [old[0] / 1.4, new[0] / 4, new[0] / 4, 1000]
-    rows = zip(MEASURES, MEASURES.values(), old, new, targets, strict=True)
+    print("The seconds, a row a round:", rounds.reshape(ROUNDS, -1).round(1), sep="\n")
+    first, median, slowest = np.median(rounds, axis=0)
+    with copies() as trees:
+        peaks = [cost(tree, BUILD, watch_memory=True).megabytes for tree in trees]
+    rows = [
+        ("First build", "s", *first, first[0] / 1.4),
+        ("Rebuild, median chapter", "s", *median, first[1] / 4),
+        ("Rebuild, slowest chapter", "s", *slowest, first[1] / 4),
+        ("Peak memory", "MB", *peaks, 1000),
+    ]
     show_costs([("make book", *row) for row in rows], record)
 
 

@@ -46,8 +46,11 @@ def copies() -> Iterator[tuple[Path | None, Path]]:
         yield release, today
 
 
-def cost(tree: Path | None, command: str) -> Cost:
-    """Run ``python -m command`` on a copy, with a cache of pages that is that copy's own."""
+def cost(tree: Path | None, command: str, *, watch_memory: bool = False) -> Cost:
+    """Run ``python -m command`` on a copy, with a cache of pages that is that copy's own.
+
+    Watching the memory takes a good part of a core, so such a run's time means little.
+    """
     if tree is None:
         return Cost(float("nan"), float("nan"), "")
     print(f"{tree.name}: {command}", flush=True)
@@ -60,7 +63,7 @@ def cost(tree: Path | None, command: str) -> Cost:
         began, peak = time.monotonic(), 0
         arguments = [sys.executable, "-m", *command.split()]
         process = psutil.Popen(arguments, cwd=tree, env=environment, stdout=log)
-        while not psutil.wait_procs([process], timeout=0.3)[0]:
+        while not psutil.wait_procs([process], timeout=0.3 if watch_memory else None)[0]:
             peak = max(peak, _bytes_in_use(process))
         seconds = time.monotonic() - began
         log.seek(0)
