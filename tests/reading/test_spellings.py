@@ -212,9 +212,31 @@ def test_a_table_in_the_middle_of_a_sheet_with_stray_cells(tmp_path, holds):
     book.active["XFD4000"].number_format = "0.0"  # an empty cell costs nothing
     book.save(path)
     holds(evt.read_prices(path), acme=A)
-    book.active["XFD5000"] = "checked"
+    book.active["XFD1048576"] = "checked"
     book.save(path)
-    with pytest.raises(evt.InputError, match=r"row 5,000 and column 16,384.*stray cell"):
+    holds(evt.read_prices(path), acme=A)
+
+
+def test_a_far_off_row_and_column_of_a_sheet_are_kept(tmp_path):
+    book = openpyxl.Workbook()
+    cells = {"A1": "Date", "B1": "Near", "ZZ1": "Far"}
+    for row, day, change in zip((2, 3, 900_000), ISO, (0.01, -0.02, 0.005), strict=True):
+        cells |= {f"A{row}": day, f"B{row}": change, f"ZZ{row}": -change}
+    for place, value in cells.items():
+        book.active[place] = value
+        book.active[place].number_format = "0.00%" if isinstance(value, float) else "General"
+    book.save(path := tmp_path / "two.xlsx")
+    returns = evt.log_returns(evt.read_prices(path, values="log_returns"))
+    np.testing.assert_allclose(returns["Near"], [0.01, -0.02, 0.005])
+    np.testing.assert_allclose(returns["Far"], -returns["Near"])
+
+
+def test_a_sheet_with_cells_everywhere_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    for step in range(1, 161):
+        book.active.cell(1000 * step, 100 * step, "x")
+    book.save(path := tmp_path / "acme.xlsx")
+    with pytest.raises(evt.InputError, match=r"160 rows and 160 columns.*stray cells"):
         evt.read_prices(path)
 
 

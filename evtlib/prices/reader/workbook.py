@@ -1,23 +1,17 @@
 """The sheets of an xlsx, xls or ods workbook, as tables. calamine reads the cells of all three."""
 
-import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, reduce
+from functools import cache
 from pathlib import Path
-from xml.etree.ElementTree import fromstring
 
 from ..._errors import InputError
 from .header import read_header
 from .notes import Notes, printable, quote, quoted
 from .numbers import is_number
 from .options import Options, spell
-from .table import MAX_VALUES, Row, Table, as_cell, collect, make_preview
-
-_DAYS_FROM_1900_TO_1904 = 1462
-_FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*>')
-_STYLED_NUMBER = re.compile(rb' r="([A-Z]+)\d+" s="(\d+)"(?: t="n")?>')
+from .table import Row, Table, as_cell, collect, make_preview
+from .xlsx import read_extras
 
 
 def open_workbook(path: Path, label: str, options: Options, notes: Notes) -> list[Table]:
@@ -35,8 +29,9 @@ def open_workbook(path: Path, label: str, options: Options, notes: Notes) -> lis
     @cache
     def table(title: str, alone: bool = True) -> Table:
         name = label if alone else f"{label}, sheet {quote(title)}"
-        in_percent, offset = _xlsx_formats(path, name, sheets[title].name)
-        sheet = book.get_sheet_by_name(sheets[title].name)
+        in_percent, offset, compact = read_extras(path, name, sheets[title].name)
+        source = CalamineWorkbook.from_filelike(compact) if compact else book
+        sheet = source.get_sheet_by_name(sheets[title].name)
         margin = [""] * (sheet.start or (0, 0))[1]  # it leaves out empty columns on the left
 
         def rows() -> Iterator[Row]:
@@ -82,51 +77,3 @@ def _holds_prices(table: Table) -> bool:
         others = header.sample[: header.date] + header.sample[header.date + 1 :]
         return any(sum(map(is_number, cells)) > 1 for cells in others)
     return False
-
-
-def _xlsx_formats(path: Path, label: str, title: str) -> tuple[set[int], int]:
-    """Return what calamine does not tell: the columns shown in percent, and the epoch's offset."""
-    if not zipfile.is_zipfile(path):
-        return set(), 0
-    with zipfile.ZipFile(path) as archive:
-        parts = {name.removeprefix("xl/"): name for name in archive.namelist()}
-        if "workbook.xml" not in parts:
-            return set(), 0
-        book, links, styles = (
-            fromstring(archive.read(parts[part]) if part in parts else "<none/>")
-            for part in ("workbook.xml", "_rels/workbook.xml.rels", "styles.xml")
-        )
-        sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == title)
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        with archive.open(parts[target.lstrip("/").removeprefix("xl/")]) as file:
-            block = start = file.read(1 << 20)
-            width = height = 0
-            # calamine reserves the whole rectangle, and ends the process if memory runs out.
-            while len(block) > 100 or block is start:
-                if cells := _FILLED_CELL.findall(block):
-                    width = max(width, *map(_column_number, {letters for letters, _ in cells}))
-                    height = max(height, int(cells[-1][1]))
-                block = block[-100:] + file.read(1 << 20)
-    if width * height > MAX_VALUES:
-        raise InputError(
-            f"{label}: sheet {quote(title)} reaches row {height:,} and column {width:,}, and the "
-            f"limit is {MAX_VALUES:,} cells. Delete any stray cell far from the table."
-        )
-    percent = {"9", "10"} | {
-        each.get("numFmtId")
-        for each in styles.iterfind("{*}numFmts/*")
-        if "%" in re.sub(r'".*?"|\\.', "", each.get("formatCode", ""))
-    }
-    formats = dict(enumerate(each.get("numFmtId") for each in styles.iterfind("{*}cellXfs/*")))
-    in_percent = {
-        _column_number(letters) - 1
-        for letters, style in set(_STYLED_NUMBER.findall(start))
-        if formats.get(int(style)) in percent
-    }
-    is_1904 = any(each.get("date1904") in ("1", "true") for each in book)
-    return in_percent, _DAYS_FROM_1900_TO_1904 * is_1904
-
-
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)
