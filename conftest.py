@@ -1,5 +1,6 @@
 """Shared by the tests and the docstring examples."""
 
+import gc
 import os
 import tempfile
 
@@ -35,6 +36,10 @@ def pytest_collection(session):
         from evtlib._book.site.kernels import forking
 
         nbval.kernel.KernelManager = lambda **options: forking(KernelManager(**options))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Each full collection would walk through every module and test.
 
 
 def pytest_addoption(parser):
