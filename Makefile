@@ -32,7 +32,8 @@ refresh: $(FOR_BOOK)
 	$(BIN)/python -m evtlib._book.site.refresh $(PAGES)
 
 # RECORD=--record rewrites the figures that the book shows. PARTS=book_build limits it.
-PARTS ?= speed scaling reading book_build suite
+# The suite comes first, since its nbval fails once the speed page's figures have been rewritten.
+PARTS ?= suite speed scaling reading book_build
 bench: $(FOR_TESTS)
 	$(BIN)/python -m pip install --quiet -e ".[bench]"
 	set -e; for part in $(PARTS); do $(BIN)/python -m benchmarks.$$part $(RECORD); done

@@ -20,7 +20,7 @@ def test_a_forked_kernel_shows_what_an_ordinary_one_does(tmp_path, monkeypatch):
         "pd.DataFrame([range(30)])",
         "plt.plot([1, 2]);",
     ]
-    kernels.warm_up(for_many_pages=True)
+    kernels.warm_up()
     monkeypatch.setenv("WORD", "set after the imports")
     first, second = page(*cells), page(*cells)
     run_all({"first": first}, tmp_path)

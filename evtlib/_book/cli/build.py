@@ -50,9 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     parameters = _parameters(arguments)
     require_book_extra("jupyter_book", "ipykernel", "sphinx-mathjax-offline")
+    _check_data(parameters)
+    from ..site.kernels import warm_up
+
+    warm_up()  # The kernels' imports take the other core while this one gets ready.
     from ..site.building import build_site
 
-    _check_data(parameters)
     print(f"Done. Open {build_site(arguments.output, parameters, use_cache=arguments.cache)}")
 
 

@@ -18,16 +18,15 @@ from jupyter_client.provisioning import LocalProvisioner
 
 CAN_FORK = sys.platform == "linux"
 _WARM = threading.Event()
-_FOR_EVERY_PAGE = [
+_FOR_MOST_PAGES = [
     __name__,
     "evtlib.chapter",
     "evtlib.plots",
     "ipykernel.debugger",
     "ipykernel.kernelapp",
     "matplotlib.backends.backend_agg",
+    "scipy.stats",
 ]
-# Worth importing beforehand only if several pages will run.
-_FOR_SOME_PAGES = ["arch", "rdata", "seaborn", "statsmodels.stats.diagnostic"]
 
 
 def environment() -> dict[str, str]:
@@ -44,21 +43,25 @@ def environment() -> dict[str, str]:
     }
 
 
-def warm_up(*, for_many_pages: bool) -> None:
+def warm_up() -> None:
     """Begin the imports in the background. Call this before starting threads."""
     if not CAN_FORK or _WARM.is_set():
         return
-    from multiprocessing import forkserver
+    from multiprocessing import forkserver, resource_tracker
 
     _WARM.set()
     ours = dict(os.environ)
     os.environ.update(environment())
+    resource_tracker.ensure_running()  # First, since starting it unblocks the signal below.
+    # The server inherits the mask, so an early Ctrl-C does not make it print a traceback.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        forkserver.set_forkserver_preload(_FOR_EVERY_PAGE + _FOR_SOME_PAGES * for_many_pages)
+        forkserver.set_forkserver_preload(_FOR_MOST_PAGES)
         forkserver.ensure_running()
     finally:
         os.environ.clear()
         os.environ.update(ours)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def configure(manager: KernelManager, private: str) -> None:
@@ -73,7 +76,7 @@ def configure(manager: KernelManager, private: str) -> None:
 def forking(manager: KernelManager) -> KernelManager:
     """Make a manager fork its kernel, on a system that can."""
     if CAN_FORK:
-        warm_up(for_many_pages=True)
+        warm_up()
         manager.provisioner = _Forking(kernel_spec=manager.kernel_spec, parent=manager)
     return manager
 

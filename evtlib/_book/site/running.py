@@ -52,7 +52,7 @@ def run_all(
         return name, time.monotonic() - began
 
     if notebooks:
-        kernels.warm_up(for_many_pages=len(notebooks) > 2)
+        kernels.warm_up()
     with warnings.catch_warnings(), ThreadPoolExecutor(_KERNELS) as pool:
         # On Windows, pyzmq says that it starts one more thread. That does no harm.
         warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)

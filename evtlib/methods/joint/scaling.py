@@ -54,8 +54,8 @@ class Scaling:
         far = np.full_like(self.start, MAX_LOG_C)
         return _bisect(lambda log_c: self.level(log_c) < loss, -far, far, steps=48)
 
-    def probability(self, loss: float) -> Array:
-        log_c = self.solve(loss)
+    def probability(self, loss: float, log_c: Array | None = None) -> Array:
+        log_c = self.solve(loss) if log_c is None else log_c
         p = np.where(log_c < MAX_LOG_C, self.tail(log_c), 0)
         if (inside := loss <= self.start).any():
             p = np.where(inside, (self.observed >= loss).mean(axis=-1, keepdims=True), p)
@@ -64,10 +64,13 @@ class Scaling:
     def probabilities(self, loss: float, weights: Array) -> Array:
         """Return `probability` for each row of weights, in place of this model's own portfolio."""
         batch, found = max(1, CHUNK // max(self.losses.shape)), []
-        for part in np.split(weights, range(batch, len(weights), batch)):
-            other = Scaling(self.losses, self.margins, as_portfolios(part))
+        # Only the counts need batches.
+        log_c = Scaling(self.losses, self.margins, as_portfolios(weights)).solve(loss)
+        for first in range(0, len(weights), batch):
+            rows = slice(first, first + batch)
+            other = Scaling(self.losses, self.margins, as_portfolios(weights[rows]))
             other.excess = self.excess  # the same for every portfolio, and costly
-            found.append(other.probability(loss))
+            found.append(other.probability(loss, log_c[rows]))
         return np.vstack(found)[:, 0]
 
     def value_at_risk(self, p: float) -> Array:
