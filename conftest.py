@@ -10,6 +10,8 @@ import pytest
 
 matplotlib.use("Agg")
 
+collect_ignore = ["evtlib/_book/site/preload.py"]  # It has no examples, and is slow to import.
+
 
 @pytest.fixture(autouse=True)
 def close_figures():

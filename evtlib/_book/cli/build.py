@@ -1,6 +1,8 @@
 """``evtlib build``."""
 
 import argparse
+import atexit
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
     from ..site.building import build_site
 
     print(f"Done. Open {build_site(arguments.output, parameters, use_cache=arguments.cache)}")
+    atexit.register(gc.freeze)  # A last collection would keep the reader waiting.
 
 
 def _check_data(parameters: dict[str, Any]) -> None:

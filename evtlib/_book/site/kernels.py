@@ -4,7 +4,6 @@ Importing the libraries takes longer than most pages do. So on Linux one process
 each kernel is a fresh copy of it. Windows cannot fork, and macOS cannot do so safely.
 """
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -18,15 +17,6 @@ from jupyter_client.provisioning import LocalProvisioner
 
 CAN_FORK = sys.platform == "linux"
 _WARM = threading.Event()
-_FOR_MOST_PAGES = [
-    __name__,
-    "evtlib.chapter",
-    "evtlib.plots",
-    "ipykernel.debugger",
-    "ipykernel.kernelapp",
-    "matplotlib.backends.backend_agg",
-    "scipy.stats",
-]
 
 
 def environment() -> dict[str, str]:
@@ -56,7 +46,7 @@ def warm_up() -> None:
     # The server inherits the mask, so an early Ctrl-C does not make it print a traceback.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        forkserver.set_forkserver_preload(_FOR_MOST_PAGES)
+        forkserver.set_forkserver_preload([f"{__package__}.preload"])
         forkserver.ensure_running()
     finally:
         os.environ.clear()
@@ -120,7 +110,6 @@ def _run_kernel(arguments: list[str], folder: str, variables: dict[str, str]) ->
 
     os.setsid()  # Ctrl-C is for the build, which then stops its kernels.
     threading.Thread(target=end_with_the_build, daemon=True).start()
-    gc.freeze()  # The collector would copy every page of memory that the kernels share.
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)

@@ -19,6 +19,8 @@ def setup(app: Any) -> None:
 
     def read_pending_last(_app: Any, _env: Any, names: list[str]) -> None:
         names[:] = [name for name in names if name not in pending] + pending
+        if len(names) > 2:  # or forking costs more than it saves
+            app.connect("env-updated", _write_on_both_cores)
 
     def wait_for(_app: Any, name: str, source: list[str]) -> None:
         if name not in pending:
@@ -33,7 +35,6 @@ def setup(app: Any) -> None:
     app.connect("builder-inited", _get_ready_to_write)
     app.connect("env-before-read-docs", read_pending_last)
     app.connect("source-read", wait_for, priority=0)
-    app.connect("env-updated", _write_on_both_cores)
     app.connect("build-finished", _drop_old_figures)
 
 
