@@ -4,6 +4,7 @@ Importing the libraries takes longer than most pages do. So on Linux one process
 each kernel is a fresh copy of it. Windows cannot fork, and macOS cannot do so safely.
 """
 
+import functools
 import multiprocessing
 import os
 import signal
@@ -16,7 +17,6 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.provisioning import LocalProvisioner
 
 CAN_FORK = sys.platform == "linux"
-_WARM = threading.Event()
 
 
 def environment() -> dict[str, str]:
@@ -33,13 +33,13 @@ def environment() -> dict[str, str]:
     }
 
 
+@functools.cache
 def warm_up() -> None:
     """Begin the imports in the background. Call this before starting threads."""
-    if not CAN_FORK or _WARM.is_set():
+    if not CAN_FORK:
         return
     from multiprocessing import forkserver, resource_tracker
 
-    _WARM.set()
     ours = dict(os.environ)
     os.environ.update(environment())
     resource_tracker.ensure_running()  # First, since starting it unblocks the signal below.

@@ -211,8 +211,7 @@ def holdings(summary: Summary) -> Iterator[Block]:
     yield (
         f"In its {len(losses)} worst {period}s, {len(losses) / len(summary.returns):.1%} of the "
         f"sample, the portfolio lost {_money(summary, total['mean'])} on average. The largest "
-        "part, "
-        f"{parts['mean'].iloc[0] / total['mean']:.0%}, came from "
+        f"part, {parts['mean'].iloc[0] / total['mean']:.0%}, came from "
         f"{parts.index[0]}, whose weight is {_round(parts['weight'].iloc[0])}."
         + (f" Gains on {listed(hedges)} offset some of the loss." if len(hedges) else "")
     )
